@@ -1,0 +1,1 @@
+"""The hubgraph command: each file parses, calls the library and prints."""

@@ -1,0 +1,83 @@
+"""What can go wrong, and how it is said."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input: where it stands, its dotted path, and the cause."""
+
+    message: str
+    place: str = ""
+    path: str = ""
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.place, self.path, self.message) if part)
+
+
+class HubError(Exception):
+    """The base of every error that hubgraph raises on purpose."""
+
+    exit_code = 1
+    status = "error"
+
+
+class InputError(HubError, ValueError):
+    """The input is wrong. `faults` holds everything that was found."""
+
+    exit_code = 2
+    status = "bad_input"
+
+    def __init__(self, *faults: Fault | str) -> None:
+        self.faults = tuple(Fault(fault) if isinstance(fault, str) else fault for fault in faults)
+        super().__init__(*self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class InfeasibleError(HubError):
+    """No schedule keeps every rule of the hub."""
+
+    exit_code = 3
+    status = "infeasible"
+
+
+class UnboundedError(HubError):
+    """The hub can earn without limit."""
+
+    exit_code = 3
+    status = "unbounded"
+
+
+class NoSolutionError(HubError):
+    """The solver stopped before it had a schedule."""
+
+    exit_code = 4
+    status = "no_solution"
+
+
+class AuditError(HubError):
+    """The solver's schedule breaks a rule of the hub, so it is withheld."""
+
+    exit_code = 4
+    status = "failed_audit"
+
+
+def closest(name: object, known: Iterable[str]) -> str | None:
+    """The known name that `name` most likely misspells."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """A sentence that follows "no such name": the nearest one, or else the choices."""
+    names = list(known)
+    if (match := closest(name, names)) is not None:
+        return f'Did you mean "{match}"?'
+    if not names:
+        return "There are none."
+    return f"There are: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

@@ -1,0 +1,1 @@
+"""Our solph components, a file each."""

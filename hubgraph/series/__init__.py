@@ -1,0 +1,1 @@
+"""The time axis, value forms, units, and reading users' files."""

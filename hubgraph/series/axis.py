@@ -1,0 +1,80 @@
+"""The time axis: equal steps in real time, read by a local clock."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Period = Literal["day", "month", "horizon"]
+
+DAY = 86_400
+DEFAULT_START = pd.Timestamp("2025-01-01")
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """`steps` steps of length `step`. `start` has a time zone only if the hub has one."""
+
+    start: pd.Timestamp
+    step: pd.Timedelta
+    steps: int
+
+    @cached_property
+    def dt(self) -> float:
+        """The step's length in hours."""
+        return self.step.total_seconds() / 3600
+
+    @cached_property
+    def points(self) -> pd.DatetimeIndex:
+        """The start of every step, then the end of the last."""
+        return pd.date_range(self.start, periods=self.steps + 1, freq=pd.offsets.Second(self.seconds))
+
+    @property
+    def seconds(self) -> int:
+        return round(self.step.total_seconds())
+
+    @property
+    def index(self) -> pd.DatetimeIndex:
+        return self.points[:-1]
+
+    @cached_property
+    def local(self) -> Ints:
+        """What the local clock shows at each point, as seconds since 1970."""
+        return self.points.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+
+    @cached_property
+    def clock(self) -> Ints:
+        """Seconds since local midnight at each step's start."""
+        return self.local[:-1] % DAY
+
+    def periods(self, period: Period) -> Ints:
+        """The number, from 0, of the local day or month in which each step starts."""
+        if period == "horizon":
+            return np.zeros(self.steps, dtype=np.int64)
+        stamps = self.local[:-1].astype("datetime64[s]")
+        # A clock that goes back over midnight must not reopen the day before.
+        calendar = np.maximum.accumulate(
+            stamps.astype("datetime64[D]" if period == "day" else "datetime64[M]")
+        )
+        return np.unique(calendar, return_inverse=True)[1].astype(np.int64)
+
+    def steps_covering(self, hours: float) -> int:
+        """The fewest steps that last at least this long."""
+        return max(0, math.ceil(min(hours / self.dt, 1e9) - 1e-9))
+
+    def label(self, step: int) -> str:
+        return self.points[step].strftime("%Y-%m-%d %H:%M")
+
+
+def spans(periods: Ints) -> list[slice]:
+    """The steps of each period."""
+    edges = [0, *(np.flatnonzero(np.diff(periods)) + 1).tolist(), len(periods)]
+    return [slice(first, end) for first, end in itertools.pairwise(edges)]

@@ -1,0 +1,1 @@
+"""A model compiled once, then solved many times."""

@@ -1,0 +1,1 @@
+"""Questions asked of a hub. Each answer is a JSON document."""

@@ -1,0 +1,1 @@
+"""The topology format, as frozen pydantic models."""

@@ -1,0 +1,1 @@
+"""p-efficient points and probability sequences: numbers in, numbers out."""

@@ -1,0 +1,1 @@
+"""Result tables, graph exports, charts and the report."""

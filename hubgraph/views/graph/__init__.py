@@ -1,0 +1,1 @@
+"""The hub's graph in every export format."""

@@ -1,0 +1,1 @@
+"""Example hubs and their generated data."""
