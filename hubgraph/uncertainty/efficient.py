@@ -1,0 +1,125 @@
+"""p-efficient profiles: what a given share of past days met, or stayed under, in every step at once."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from hubgraph.errors import NoSolutionError
+from hubgraph.series.axis import Floats, Mask
+
+# 0.7 x 10 days is 7.000000000000001, and must not ask for an eighth.
+ROUNDING = 1e-9
+SOLVER_OPTIONS: dict[str, bool | float | str] = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    # Rounding the relaxation already finds good choices of days. These only slow the proof.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def p_efficient(
+    history: Floats, confidence: float, weights: Floats | None = None, *, side: Literal["supply", "demand"]
+) -> Floats:
+    """The best profile that days of at least `confidence` of the weight bear out in every step.
+
+    `history` is [days, steps]. For supply it is the greatest total that those days met, for demand the
+    least total that covers them.
+    """
+    history = np.asarray(history, dtype=float)
+    weights = np.ones(len(history)) if weights is None else np.asarray(weights, dtype=float)
+    history, weights = history[weights > 0], weights[weights > 0]
+    # Equal weights become exactly 1.
+    kept = _days_to_keep(history if side == "supply" else -history, weights / weights.max(), confidence)
+    return np.asarray(history[kept].min(axis=0) if side == "supply" else history[kept].max(axis=0))
+
+
+@dataclass
+class _Rise:
+    """What the profile's total gains once a set of days is left out, and the smaller sets within it."""
+
+    gain: float = 0.0
+    needs: set[frozenset[int]] = field(default_factory=set)
+
+
+def _rises(supply: Floats, weights: Floats, needed: float) -> dict[frozenset[int], _Rise]:
+    """In each step, leaving out the k worst days lifts the profile from the k-th value to the next.
+
+    Steps that have the same k worst days share one entry.
+    """
+    rises: dict[frozenset[int], _Rise] = {}
+    for values in supply.T:
+        order = np.argsort(values, kind="stable")
+        spare = np.count_nonzero(np.cumsum(weights[order][::-1]) >= needed) - 1
+        gains = np.diff(values[order][: spare + 1])
+        worse: frozenset[int] = frozenset()
+        for rank in np.flatnonzero(gains):
+            days = frozenset(order[: rank + 1].tolist())
+            rise = rises.setdefault(days, _Rise())
+            rise.gain += gains[rank]
+            for part in (worse, *(frozenset([day]) for day in days - worse)):
+                if part and part != days:
+                    rise.needs.add(part)
+            worse = days
+    return rises
+
+
+def _days_to_keep(supply: Floats, weights: Floats, confidence: float) -> Mask:
+    """The sorted-increment MILP: a binary for each day left out, and no rise without all of its days."""
+    needed = confidence * weights.sum() * (1 - ROUNDING)
+    if (weights == 1).all():
+        needed = np.ceil(needed)
+    kept = np.ones(len(supply), dtype=bool)
+    rises = _rises(supply, weights, needed)
+    if not rises:
+        return kept
+
+    import highspy
+
+    days = sorted(frozenset().union(*rises))
+    column = {frozenset([day]): index for index, day in enumerate(days)}
+    for key in rises:
+        column.setdefault(key, len(column))
+    gains = np.zeros(len(column))
+    gains[[column[key] for key in rises]] = [rise.gain for rise in rises.values()]
+    pairs = sorted((column[key], column[part]) for key, rise in rises.items() for part in rise.needs)
+    binaries = np.arange(len(days))
+
+    highs = highspy.Highs()
+    for name, value in SOLVER_OPTIONS.items():
+        highs.setOptionValue(name, value)
+    highs.addVars(len(column), np.zeros(len(column)), np.ones(len(column)))
+    # The solver's tolerances are absolute, so the user's unit of power must not reach it.
+    highs.changeColsCost(len(column), np.arange(len(column)), -1e4 * gains / gains.max())
+    highs.changeColsIntegrality(len(days), binaries, np.ones(len(days), dtype=np.uint8))
+    highs.addRows(
+        len(pairs),
+        np.full(len(pairs), -np.inf),
+        np.zeros(len(pairs)),
+        2 * len(pairs),
+        2 * np.arange(len(pairs)),
+        np.ravel(pairs),
+        np.tile([1.0, -1.0], len(pairs)),
+    )
+    highs.addRow(-np.inf, weights.sum() - needed, len(days), binaries, weights[days])
+    while True:
+        highs.run()
+        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise NoSolutionError(
+                f"no profile was found for the history: {highs.modelStatusToString(status)}"
+            )
+        left_out = np.array(highs.getSolution().col_value[: len(days)]) > 0.5
+        kept[days] = ~left_out
+        if weights[kept].sum() >= needed:
+            return kept
+        # Too much weight was left out, by less than the solver's tolerance: forbid that choice.
+        count = np.count_nonzero(left_out)
+        highs.addRow(-np.inf, count - 1, count, binaries[left_out], np.ones(count))
