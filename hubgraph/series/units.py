@@ -1,0 +1,280 @@
+"""Quantities with units, and their conversion to the hub's own.
+
+Unit text is split into single words here. pint only ever looks up one word, so nothing is evaluated.
+"""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from hubgraph.errors import InputError
+
+Dimension = Literal[
+    "ratio",
+    "power",
+    "energy",
+    "ramp",
+    "price",
+    "money",
+    "money_per_hour",
+    "money_per_power",
+    "carbon",
+    "intensity",
+    "carbon_price",
+    "per_hour",
+    "speed",
+]
+
+# What each dimension is called, and its unit in terms of the hub's.
+_EXPECTED: dict[Dimension, tuple[str, str]] = {
+    "ratio": ("a share", "1"),
+    "power": ("a power", "{power}"),
+    "energy": ("an energy", "{energy}"),
+    "ramp": ("a change of power per time", "{power}/h"),
+    "price": ("a price per energy", "{money}/{energy}"),
+    "money": ("an amount of money", "{money}"),
+    "money_per_hour": ("money per time", "{money}/h"),
+    "money_per_power": ("money per power", "{money}/{power}"),
+    "carbon": ("a mass of carbon", "{carbon}"),
+    "intensity": ("carbon per energy", "{carbon}/{energy}"),
+    "carbon_price": ("money per mass of carbon", "{money}/{carbon}"),
+    "per_hour": ("a share per time", "1/h"),
+    "speed": ("a speed", "m/s"),
+}
+
+_LONGEST_UNIT = 60
+_MONEY = "¤"
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN")
+# A sign or word: the currencies it may stand for (none: any), and its worth in them.
+_CURRENCY_WORDS: dict[str, tuple[tuple[str, ...], float]] = {
+    **dict.fromkeys(("€", "euro", "euros", "eur"), (("EUR",), 1.0)),
+    **dict.fromkeys(("$", "dollar", "dollars"), (_DOLLARS, 1.0)),
+    **dict.fromkeys(("us$", "usd"), (("USD",), 1.0)),
+    **dict.fromkeys(("元", "yuan", "rmb", "cny"), (("CNY",), 1.0)),
+    **dict.fromkeys(("£", "gbp"), (("GBP",), 1.0)),
+    **dict.fromkeys(("ct", "cent", "cents", "¢"), ((), 0.01)),
+    **dict.fromkeys(("p", "pence"), (("GBP",), 0.01)),
+    "¥": (("CNY", "JPY"), 1.0),
+    "₹": (("INR",), 1.0),
+    "万元": (("CNY",), 1e4),
+}
+# Words that pint lacks or reads otherwise, in lower case: a number and the words it multiplies.
+_SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
+    **dict.fromkeys(("1", "pu"), (1.0, {})),
+    **dict.fromkeys(("%", "percent"), (0.01, {})),
+    **dict.fromkeys(("m3", "nm3", "sm3", "立方米"), (1.0, {"m": 3})),
+    **dict.fromkeys(("h", "hr", "hour", "hours", "小时"), (1.0, {"h": 1})),
+    **dict.fromkeys(("t", "tonne", "tonnes", "吨"), (1.0, {"tonne": 1})),
+    **dict.fromkeys(("kg", "千克"), (1.0, {"kg": 1})),
+    **dict.fromkeys(("度", "千瓦时"), (1.0, {"kW": 1, "h": 1})),
+    "千瓦": (1.0, {"kW": 1}),
+    "‰": (0.001, {}),
+    "kt": (1e3, {"tonne": 1}),
+    "btu": (1.0, {"Btu": 1}),
+    "mmbtu": (1e6, {"Btu": 1}),
+}
+_AMBIGUOUS = {
+    **dict.fromkeys(("ton", "tons", "mt", "MT"), "t for the tonne, or short_ton"),
+    "mW": "MW for megawatts",
+    "mWh": "MWh for megawatt hours",
+}
+_WATTS = re.compile(r"([kmgt]?)w(h?)(?:_?(?:el|e|th|p))?", re.IGNORECASE)
+_GAS_NAME = re.compile(r"[ _-]?\(?CO2(?:[ _-]?(?:eq|e)\b)?\)?", re.IGNORECASE)
+_QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)")
+_UNIT_START = re.compile(r"[^\W\d_]|[%‰€$¥￥£¢₹％/]|1/")
+
+
+class Units(BaseModel):
+    """The units in which the hub's plain numbers and its results stand."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    power: str = Field(default="kW", description="The unit of power. Energy is this times hours.")
+    currency: str | None = Field(
+        default=None, min_length=1, max_length=20, description="The currency, such as `EUR` or `CNY`."
+    )
+    carbon: str = Field(default="kg", description="The unit of mass for emissions and allowances.")
+
+    @field_validator("power")
+    @classmethod
+    def _is_power(cls, unit: str) -> str:
+        if watts := re.fullmatch(r"([kKMG]?)[wW]", unit):
+            return watts[1].replace("K", "k") + "W"
+        if _convert(_parse(unit), _parse("kW")) is None:
+            raise ValueError(f'"{unit}" is not a unit of power. Use one such as kW or MW.')
+        return unit
+
+    @field_validator("carbon")
+    @classmethod
+    def _is_mass(cls, unit: str) -> str:
+        if unit not in ("g", "kg", "t") and _convert(_parse(unit), _parse("kg")) is None:
+            raise ValueError(f'"{unit}" is not a unit of mass. Use one such as kg or t.')
+        return unit
+
+    @property
+    def energy(self) -> str:
+        if self.power.endswith("/h"):
+            return self.power.removesuffix("/h")
+        return f"{self.power}h" if self.power.endswith("W") else f"{self.power}·h"
+
+
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """The number and the unit of a text such as `2 MW`, or None if it is no such text."""
+    match = _QUANTITY.fullmatch(text.strip()) if len(text) < 2 * _LONGEST_UNIT else None
+    if match is None or not _UNIT_START.match(match[2]) or not math.isfinite(float(match[1])):
+        return None
+    return float(match[1]), match[2]
+
+
+def factor(unit: str, dimension: Dimension, units: Units, heating_value: float | None = None) -> float:
+    """What a number in `unit` is multiplied by to stand in the hub's units.
+
+    `heating_value`, in the hub's energy per m3, lets a volume stand for energy.
+    """
+    name, pattern = _EXPECTED[dimension]
+    parts = {"power": _parse(units.power), "carbon": _parse(units.carbon)}
+    parts["energy"] = parts["power"].times(_parse("h"))
+    parts["money"] = _Product(1.0, Counter({_MONEY: 1}))
+    wanted = _Product()
+    for position, part in enumerate(pattern.split("/")):
+        term = parts[part[1:-1]] if part.startswith("{") else _parse(part)
+        wanted = wanted.times(term, -1 if position else 1)
+
+    given = _parse(unit, units.currency)
+    if wanted.words[_MONEY] and given.foreign:
+        if units.currency is None:
+            raise InputError(f'"{unit}" names a currency, but the hub has none. Set units.currency.')
+        raise InputError(
+            f'"{unit}" is not in the hub\'s currency, {units.currency}. Currencies are not converted.'
+        )
+    if (direct := _convert(given, wanted)) is not None:
+        return direct
+
+    example = pattern.format(
+        power=units.power, energy=units.energy, carbon=units.carbon, money=units.currency or "EUR"
+    )
+    if "{energy}" in pattern or "{power}" in pattern:
+        per_volume = parts["energy"].times(_parse("m3"), -1)
+        for exponent in (1, -1):
+            if (by_volume := _convert(given.times(per_volume, exponent), wanted)) is None:
+                continue
+            if not heating_value:
+                raise InputError(f'"{unit}" counts volume. Give the bus a heating_value, or use {example}.')
+            return by_volume * heating_value**exponent
+    raise InputError(f'expected {name}, in a unit such as {"%" if example == "1" else example}, not "{unit}"')
+
+
+def heating_value(text: str, units: Units) -> float:
+    """The hub's energy per m3 that a text such as `9.78 kWh/m3` stands for."""
+    if (quantity := split_quantity(text)) is not None:
+        wanted = _parse(units.power).times(_parse("h/m3"))
+        scale = _convert(_parse(quantity[1]), wanted)
+        if scale is not None and quantity[0] > 0:
+            return quantity[0] * scale
+    raise InputError(f'expected a positive energy per volume, such as 9.78 kWh/m3, not "{text}"')
+
+
+@dataclass(frozen=True)
+class _Product:
+    """A number times powers of unit words. `foreign` if it holds a currency other than the hub's."""
+
+    scale: float = 1.0
+    words: Counter[str] = field(default_factory=Counter)
+    foreign: bool = False
+
+    def times(self, other: "_Product", exponent: int = 1) -> "_Product":
+        words = self.words.copy()
+        words.update({word: power * exponent for word, power in other.words.items()})
+        return _Product(self.scale * other.scale**exponent, words, self.foreign or other.foreign)
+
+
+def _parse(unit: str, currency: str | None = None) -> _Product:
+    """Everything after the first stroke divides: EUR/MW/h, EUR/(MW h) and EUR/MW·h are the same."""
+    if len(unit) > _LONGEST_UNIT:
+        raise InputError(f'"{unit[:_LONGEST_UNIT]}..." is too long for a unit')
+    text = _GAS_NAME.sub("", unicodedata.normalize("NFKC", unit))
+    text = re.sub(r"m(\^|\*\*)3", "m3", re.sub(r"\bper\b", "/", text))
+    product = _Product()
+    for position, part in enumerate(text.split("/")):
+        words = re.findall(r"[^\s*·⋅()\[\]]+", part)
+        if position and not words:
+            raise InputError(f'"{unit}" is not a unit')
+        for word in words:
+            product = product.times(_word(word, currency), -1 if position else 1)
+    return product
+
+
+def _word(word: str, currency: str | None) -> _Product:
+    if word in _AMBIGUOUS:
+        raise InputError(f'the unit "{word}" is easily mistaken. Write {_AMBIGUOUS[word]}.')
+    if watts := _WATTS.fullmatch(word):
+        prefix = watts[1].upper().replace("K", "k")
+        return _Product(1.0, Counter({f"{prefix}W": 1, "h": len(watts[2])}))
+    if spelling := _SPELLINGS.get(word.lower()):
+        return _Product(spelling[0], Counter(spelling[1]))
+    if currency is not None and word.casefold() == currency.casefold():
+        return _Product(1.0, Counter({_MONEY: 1}))
+    if (money := _currency(word)) is None:
+        return _Product(1.0, Counter({word: 1}))
+    codes, worth = money
+    own_codes, own_worth = _currency(currency or "") or ((currency,), 1.0)
+    is_own = currency is not None and (not codes or not own_codes or bool({*codes} & {*own_codes}))
+    return _Product(worth / own_worth, Counter({_MONEY: 1}), foreign=not is_own)
+
+
+def _currency(word: str) -> tuple[tuple[str, ...], float] | None:
+    if known := _CURRENCY_WORDS.get(word.lower()):
+        return known
+    if re.fullmatch("[A-Z]{3}", word):
+        return (word,), 1.0
+    if multiple := re.fullmatch("([kM])([A-Z]{3}|[€$£¥])", word):
+        codes, _ = _currency(multiple[2]) or ((), 1.0)
+        return codes, 1e3 if multiple[1] == "k" else 1e6
+    return None
+
+
+def _convert(given: _Product, wanted: _Product) -> float | None:
+    """`given` as a multiple of `wanted`, or None if their dimensions differ."""
+    ratio = given.times(wanted, -1)
+    left = {word: power for word, power in ratio.words.items() if power}
+    if not left:
+        return ratio.scale
+    scale = ratio.scale
+    dimensions: Counter[str] = Counter()
+    for word, power in left.items():
+        size, bases = (1.0, {_MONEY: 1}) if word == _MONEY else _look_up(word)
+        scale *= math.prod([size if power > 0 else 1 / size] * abs(power))
+        dimensions.update({base: exponent * power for base, exponent in bases.items()})
+    if any(dimensions.values()) or not 0 < scale < math.inf:
+        return None
+    # The way through base units leaves 1000 as 999.9999999999999.
+    return float(f"{scale:.15g}")
+
+
+@cache
+def _look_up(word: str) -> tuple[float, dict[str, int]]:
+    """The size of one unit word in base units, and its dimensions."""
+    import pint
+
+    registry = _registry()
+    try:
+        if word.replace("_", "").isalpha():
+            one = registry.Quantity(1.0, registry.UnitsContainer({registry.get_name(word): 1}))
+            if (size := float(one.to_base_units().magnitude)) > 0 and one.dimensionality:
+                return size, dict(one.dimensionality)
+    except (pint.PintError, KeyError):
+        pass
+    raise InputError(f'no unit named "{word}". Units look like kW, MWh, GJ, m3, kg, t, h or min.')
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
