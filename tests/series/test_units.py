@@ -1,0 +1,99 @@
+import subprocess
+import sys
+
+import pydantic
+import pytest
+
+from hubgraph.errors import InputError
+from hubgraph.series.units import Units, factor, heating_value, split_quantity
+
+YUAN = Units(currency="CNY")
+EUROS = Units(power="MW", currency="EUR", carbon="t")
+
+
+@pytest.mark.parametrize(
+    ("unit", "dimension", "units", "expected"),
+    [
+        ("MW", "power", YUAN, 1000),
+        ("kw_el", "power", EUROS, 0.001),
+        ("GJ", "energy", EUROS, 1 / 3.6),
+        ("kW/min", "ramp", YUAN, 60),
+        ("元/MWh", "price", YUAN, 0.001),
+        ("ct/kWh", "price", EUROS, 10),
+        ("€/(MW h)", "price", EUROS, 1),
+        ("k€", "money", EUROS, 1000),
+        ("RMB per day", "money_per_hour", YUAN, 1 / 24),
+        ("EUR/kW", "money_per_power", EUROS, 1000),
+        ("kt", "carbon", YUAN, 1e6),
+        ("gCO2/kWh", "intensity", YUAN, 0.001),
+        ("t CO₂e/GJ", "intensity", YUAN, 3.6),
+        ("¥/t", "carbon_price", YUAN, 0.001),
+        ("%", "ratio", YUAN, 0.01),
+        ("%/d", "per_hour", YUAN, 0.01 / 24),
+        ("km/h", "speed", YUAN, 1 / 3.6),
+    ],
+)
+def test_factors(unit, dimension, units, expected):
+    assert factor(unit, dimension, units) == pytest.approx(expected)
+
+
+def test_volumes_convert_by_the_heating_value():
+    per_volume = heating_value("36 MJ/m³", YUAN)
+    assert per_volume == pytest.approx(10)
+    assert factor("CNY/Nm3", "price", YUAN, per_volume) == pytest.approx(0.1)
+    assert factor("kg/m^3", "intensity", YUAN, per_volume) == pytest.approx(0.1)
+    assert factor("m3/h", "power", YUAN, per_volume) == pytest.approx(10)
+    with pytest.raises(InputError, match="energy per volume"):
+        heating_value("10 kWh", YUAN)
+
+
+@pytest.mark.parametrize(
+    ("unit", "dimension", "units", "says"),
+    [
+        ("kWh", "power", YUAN, "expected a power.*kW"),
+        ("EUR", "power", YUAN, "expected a power"),
+        ("EUR/MWh", "price", YUAN, "currency, CNY"),
+        ("EUR/MWh", "price", Units(), "units.currency"),
+        ("CNY/m3", "price", YUAN, "heating_value"),
+        ("mW", "power", YUAN, "MW"),
+        ("ton", "carbon", YUAN, "tonne"),
+        ("degC", "power", YUAN, "expected a power"),
+        ("kW**9**9**9", "power", YUAN, "no unit named"),
+        ("kW/", "power", YUAN, "not a unit"),
+        ("kW " * 99, "power", YUAN, "too long"),
+    ],
+)
+def test_faults(unit, dimension, units, says):
+    with pytest.raises(InputError, match=says):
+        factor(unit, dimension, units)
+
+
+def test_split_quantity():
+    assert [split_quantity(text) for text in ("2 MW", "95%", "-1e3€/t")] == [
+        (2, "MW"),
+        (95, "%"),
+        (-1e3, "€/t"),
+    ]
+    assert {split_quantity(text) for text in ("tariff", "12", "1e3", "10:30", "1,5 kW", "2024-01-01")} == {
+        None
+    }
+
+
+def test_hub_units():
+    assert (EUROS.energy, Units(power="GJ/h").energy) == ("MWh", "GJ")
+    assert factor("MWh", "energy", Units(power="GJ/h")) == pytest.approx(3.6)
+    for wrong in ({"power": "kWh"}, {"carbon": "kW"}, {"power": "horses"}):
+        with pytest.raises(pydantic.ValidationError):
+            Units(**wrong)
+
+
+def test_plain_input_imports_no_optional_reader(tmp_path):
+    (tmp_path / "a.csv").write_text("price\n1\n")
+    script = """
+import pathlib, sys
+from hubgraph.series import options, table, units
+units.factor("EUR/MWh", "price", units.Units(power="MW", currency="EUR"))
+table.read_table(pathlib.Path("a.csv"), options.FileOptions(), "a.csv").describe(None)
+assert not {"pint", "charset_normalizer", "python_calamine"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
