@@ -52,8 +52,10 @@ def hourly_year(negative_prices: bool) -> pd.DataFrame:
     if negative_prices:
         # Exclusivity binds only in a spell that outlasts the battery's 12 hours of charging, at prices
         # below about -0.5, where burning energy by charging and discharging at once pays for the wear.
-        glut = (day % 15 == 0) & (hour < 17)
-        year.loc[glut, "buy"] = -random.uniform(0.7, 1.2, 365).round(2)[day[glut]]
+        # It runs overnight, because by day the import limit leaves no room to burn any.
+        spell, since_evening = np.divmod(np.arange(HOURS) + 6, 15 * 24)
+        glut = since_evening < 17
+        year.loc[glut, "buy"] = -random.uniform(0.7, 1.2, spell[-1] + 1).round(2)[spell[glut]]
     # Selling is always the worse price, so importing and exporting at once never pays.
     year["sell"] = year["buy"] - year["buy"].abs() / 2
     return year
