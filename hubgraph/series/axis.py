@@ -27,6 +27,11 @@ class TimeAxis:
     step: pd.Timedelta
     steps: int
 
+    @classmethod
+    def unknown(cls) -> "TimeAxis":
+        """A stand-in, so that the rest of a topology can be checked when its time is faulty."""
+        return cls(DEFAULT_START, pd.Timedelta(hours=1), 24)
+
     @cached_property
     def dt(self) -> float:
         """The step's length in hours."""
@@ -59,12 +64,24 @@ class TimeAxis:
         """The number, from 0, of the local day or month in which each step starts."""
         if period == "horizon":
             return np.zeros(self.steps, dtype=np.int64)
-        stamps = self.local[:-1].astype("datetime64[s]")
+        return self._days if period == "day" else self._months
+
+    @cached_property
+    def _days(self) -> Ints:
+        return self._numbered("datetime64[D]")
+
+    @cached_property
+    def _months(self) -> Ints:
+        return self._numbered("datetime64[M]")
+
+    def _numbered(self, unit: str) -> Ints:
         # A clock that goes back over midnight must not reopen the day before.
-        calendar = np.maximum.accumulate(
-            stamps.astype("datetime64[D]" if period == "day" else "datetime64[M]")
-        )
+        calendar = np.maximum.accumulate(self.local[:-1].astype("datetime64[s]").astype(unit))
         return np.unique(calendar, return_inverse=True)[1].astype(np.int64)
+
+    def steps_within(self, hours: float) -> int:
+        """The most steps that last at most this long."""
+        return math.floor(min(hours / self.dt, 1e9) + 1e-9)
 
     def steps_covering(self, hours: float) -> int:
         """The fewest steps that last at least this long."""

@@ -1,0 +1,266 @@
+"""The value forms: whatever may vary in time becomes one number a step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ConfigDict, Field, ValidationError
+
+from hubgraph.errors import InputError, suggest
+from hubgraph.series.axis import DAY, Floats, TimeAxis
+from hubgraph.series.clock import in_window, repeat_daily
+from hubgraph.series.options import FileOptions, Fill
+from hubgraph.series.table import Table, read_table
+from hubgraph.series.units import Dimension, Units, factor, split_quantity
+
+LARGEST = 1e15
+"""Solvers take anything much larger for infinity."""
+
+_FORMS = ("daily", "by_time", "file", "series")
+_ON_ANY_FORM = ("scale", "offset", "unit")
+
+
+class AlreadyReportedError(InputError):
+    """A use of a series or file whose own fault is reported where it is defined."""
+
+
+class ColumnOptions(FileOptions):
+    """A file, and how to read values from it."""
+
+    model_config = ConfigDict(defer_build=True)
+
+    file: str = Field(description="The file's path, relative to the topology.")
+    column: str | None = Field(None, description="The column's header. Optional if there is only one.")
+    energy: bool = Field(False, description="The values are energy per interval, not mean power.")
+    fill: Fill | None = Field(None, description="Fill missing values: `previous`, `interpolate` or a number.")
+
+
+@dataclass
+class Files:
+    """The tables that a topology names, each read once."""
+
+    folder: Path
+    tables: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
+    in_use: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
+    """Those that the hub at hand reads."""
+
+    def read(self, options: ColumnOptions) -> Table:
+        reading = FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields})
+        if (options.file, reading) not in self.tables:
+            path = self.folder / options.file.replace("\\", "/")
+            self.tables[options.file, reading] = read_table(path, reading, options.file)
+        return self.in_use.setdefault((options.file, reading), self.tables[options.file, reading])
+
+
+def column_options(form: object) -> ColumnOptions:
+    """A path, or a mapping with `file`, as options."""
+    keys = dict(form) if isinstance(form, Mapping) else {"file": form}
+    for key in keys:
+        if key not in ColumnOptions.model_fields:
+            raise InputError(
+                f'unknown key "{key}". {suggest(key, [*ColumnOptions.model_fields, *_ON_ANY_FORM])}'
+            )
+    if isinstance(keys.get("column"), int):
+        keys["column"] = str(keys["column"])
+    try:
+        return ColumnOptions.model_validate(keys)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = "".join(f"{part}: " for part in first["loc"][:1])
+        raise InputError(where + first["msg"].removeprefix("Value error, ")) from None
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.number) and not isinstance(value, bool)
+
+
+@dataclass
+class Values:
+    """Resolves value forms on one time axis, in one set of units."""
+
+    axis: TimeAxis
+    units: Units
+    files: Files
+    named: Mapping[str, Any] = field(default_factory=dict)
+    data: list[ColumnOptions] = field(default_factory=list)
+    faulty: set[str] = field(default_factory=set)
+    data_is_faulty: bool = False
+    axis_is_known: bool = True
+    heating_value: float | None = None
+    columns_read: dict[tuple[ColumnOptions, str], Floats] = field(default_factory=dict)
+    _resolving: list[str] = field(default_factory=list)
+
+    def constant(self, form: object) -> object:
+        """What a name from `series` stands for, so that one name can set many keys."""
+        if isinstance(form, str) and form in self.faulty:
+            raise AlreadyReportedError()
+        if isinstance(form, str) and isinstance(self.named.get(form), int | float | str):
+            return self.named[form]
+        return form
+
+    def number(self, form: object, dimension: Dimension | None) -> float:
+        """One number, with or without its unit. With no dimension, the unit is not looked at."""
+        form = self.constant(form)
+        if isinstance(form, int | float | np.number) and not isinstance(form, bool):
+            if form != form or LARGEST < abs(form) < np.inf:
+                raise InputError(f"must be a number no larger than {LARGEST:g}.")
+            return float(form)
+        if isinstance(form, str) and (quantity := split_quantity(form)):
+            return self.number(quantity[0] * self._factor(quantity[1], dimension), None)
+        raise InputError(f"expected a number, not {describe(form)}.")
+
+    def series(self, form: object, dimension: Dimension | None) -> Floats:
+        if isinstance(form, Mapping):
+            return self._mapping(form, dimension)
+        if isinstance(form, list | tuple | np.ndarray | pd.Series):
+            if not self.axis_is_known:
+                raise AlreadyReportedError()
+            if len(form) != self.axis.steps:
+                hint = " For a day that repeats, write {daily: [...]}." if len(form) in (24, 48, 96) else ""
+                raise InputError(
+                    f"has {len(form)} values, but the hub has {self.axis.steps} steps. "
+                    f"Give one value a step, or change time.steps.{hint}"
+                )
+            return self.numbers(list(form), dimension)
+        if isinstance(form, str) and (found := self._by_name(form, dimension)) is not None:
+            return found
+        if isinstance(form, str) and not split_quantity(form):
+            raise self._unknown_name(form)
+        return np.broadcast_to(np.float64(self.number(form, dimension)), self.axis.steps)
+
+    def check_named(self, name: str) -> None:
+        """Raise what is wrong with an entry of `series`, whatever it is used for."""
+        form = self.named[name]
+        # A name may also stand for a duration, a time of day or a window.
+        if not (isinstance(form, str) and form[:1].isdigit()):
+            self._by_name(name, None)
+
+    def numbers(self, items: object, dimension: Dimension | None) -> Floats:
+        if not isinstance(items, list | tuple | np.ndarray) or not len(items):
+            raise InputError(f"expected a list of numbers, not {describe(items)}.")
+        values = np.empty(len(items))
+        for position, item in enumerate(items):
+            try:
+                values[position] = self.number(item, dimension)
+            except AlreadyReportedError:
+                raise
+            except InputError as error:
+                raise InputError(f"value {position + 1}: {error}") from None
+        return values
+
+    def column(self, options: ColumnOptions) -> Floats:
+        table = self.files.read(options)
+        if options.column is None and len(table.names) != 1:
+            raise InputError(f"say which `column` of {options.file} to use: {', '.join(table.names[:30])}.")
+        name = options.column or table.names[0]
+        if not self.axis_is_known:
+            table.span(None)
+            raise AlreadyReportedError()
+        if (options, name) not in self.columns_read:
+            values = table.column(name, self.axis, energy=options.energy, fill=options.fill)
+            self.columns_read[options, name] = values
+        return self.columns_read[options, name]
+
+    def adjusted(
+        self, values: Floats, form: Mapping[str, Any], dimension: Dimension | None, *, energy: bool = False
+    ) -> Floats:
+        """Apply a mapping's `unit`, then `scale`, then `offset`."""
+        if (unit := form.get("unit")) is not None:
+            if energy and dimension not in ("power", None):
+                raise InputError("`energy: true` turns energy into power, but no power is wanted here.")
+            values = values * self._factor(str(unit), "energy" if energy and dimension else dimension)
+        if form.get("scale") is not None:
+            # A profile per unit may be scaled by a quantity: {series: pv, scale: 2 MW}.
+            has_share = str(self.constant(form["scale"])).endswith("%")
+            values = values * self.number(form["scale"], "ratio" if has_share or unit else dimension)
+        if form.get("offset") is not None:
+            values = values + self.number(form["offset"], dimension)
+        return values
+
+    def _factor(self, unit: str, dimension: Dimension | None) -> float:
+        return 1.0 if dimension is None else factor(unit, dimension, self.units, self.heating_value)
+
+    def _by_name(self, name: str, dimension: Dimension | None) -> Floats | None:
+        if name in self.faulty:
+            raise AlreadyReportedError()
+        # A series may refine the column of its own name: {price: {series: price, unit: EUR/MWh}}.
+        if name in self.named and name not in self._resolving:
+            if len(self._resolving) > 50:
+                raise InputError("more than 50 series are defined one by the next.")
+            self._resolving.append(name)
+            try:
+                return self.series(self.named[name], dimension)
+            finally:
+                self._resolving.pop()
+        holders = [options for options in self.data if self.files.read(options).find(name) is not None]
+        if len(holders) > 1:
+            raise InputError(
+                f'both {holders[0].file} and {holders[1].file} have a column "{name}". '
+                "Write {file: ..., column: ...} to pick one."
+            )
+        return self.column(holders[0].model_copy(update={"column": name})) if holders else None
+
+    def _unknown_name(self, name: str) -> InputError:
+        if self.data_is_faulty:
+            return AlreadyReportedError()
+        if name in self._resolving:
+            return InputError(f'the series "{name}" is defined by itself.')
+        columns = [column for options in self.data for column in self.files.read(options).names]
+        return InputError(f'no series or column named "{name}". {suggest(name, [*self.named, *columns])}')
+
+    def _mapping(self, written: Mapping[str, Any], dimension: Dimension | None) -> Floats:
+        form = {key: value for key, value in written.items() if value is not None}
+        kinds = [key for key in _FORMS if key in form]
+        if len(kinds) > 1:
+            raise InputError(f"give only one of {' and '.join(kinds)}.")
+        own = {key: value for key, value in form.items() if key not in _ON_ANY_FORM}
+        if kinds == ["file"]:
+            options = column_options(own)
+            return self.adjusted(self.column(options), form, dimension, energy=options.energy)
+        for key in own.keys() - set(kinds):
+            raise InputError(f'unknown key "{key}". {suggest(key, [*_FORMS, *_ON_ANY_FORM])}')
+        if not kinds:
+            raise InputError(f"a value written as a mapping needs one of: {', '.join(_FORMS)}.")
+        # Under a `unit` the numbers are bare: a second unit among them is refused, not applied twice.
+        inner: Dimension | None = "ratio" if "unit" in form and dimension else dimension
+        if "daily" in form:
+            values = repeat_daily(self.numbers(form["daily"], inner), self.axis.clock, self.axis.seconds)
+        elif "by_time" in form:
+            values = self._by_time(form["by_time"], inner)
+        else:
+            values = self.series(form["series"], inner)
+        return self.adjusted(values, form, dimension)
+
+    def _by_time(self, windows: object, dimension: Dimension | None) -> Floats:
+        if not isinstance(windows, Mapping):
+            raise InputError("by_time maps windows to values, such as {10:00-15:00: 1.15, otherwise: 0.4}.")
+        values = np.full(self.axis.steps, np.nan)
+        minutes = np.arange(0, DAY, 60)
+        taken = np.zeros(len(minutes), dtype=np.bool_)
+        for window, value in windows.items():
+            if window == "otherwise" or value is None:
+                continue
+            if (taken & (held := in_window(window, minutes))).any():
+                raise InputError(f"by_time: the window {window} overlaps another.")
+            taken |= held
+            values = np.where(in_window(window, self.axis.clock), self.series(value, dimension), values)
+        if windows.get("otherwise") is not None:
+            return np.where(np.isnan(values), self.series(windows["otherwise"], dimension), values)
+        if np.isnan(values).any():
+            when = self.axis.label(int(np.argmax(np.isnan(values))))
+            raise InputError(f"by_time: no window holds {when}. Add one, or `otherwise`.")
+        return values
+
+
+def describe(value: object) -> str:
+    """A value as an error message names it."""
+    if isinstance(value, Mapping):
+        return "a mapping"
+    if isinstance(value, list):
+        return "a list" if value else "an empty list"
+    if isinstance(value, bool) or value is None:
+        return {True: "true", False: "false", None: "nothing"}[value]
+    return f'the text "{value[:60]}"' if isinstance(value, str) else str(value)[:60]

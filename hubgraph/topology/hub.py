@@ -1,0 +1,136 @@
+"""A validated hub: a directed graph of buses and nodes on one time axis."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import networkx as nx
+
+from hubgraph.errors import Fault
+from hubgraph.series.axis import TimeAxis
+from hubgraph.series.units import Units
+from hubgraph.topology.document import KeyPath, dotted, place_of
+from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.edges import Edge
+from hubgraph.topology.schema.node import Node
+from hubgraph.topology.schema.nodes import Demand, Renewable
+from hubgraph.topology.schema.responses import Substitutable
+from hubgraph.topology.schema.sections import Reserve
+
+N = TypeVar("N", bound=Node)
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """An edge of the graph. It always joins a node and a bus."""
+
+    node: str
+    bus: str
+    into_bus: bool
+    role: str
+    edge: Edge
+    path: KeyPath
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return (self.node, self.bus) if self.into_bus else (self.bus, self.node)
+
+    @property
+    def name(self) -> str:
+        return "->".join(self.ends)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a hub came from."""
+
+    file: str
+    document: Any
+    digest: str = ""
+    scenarios: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+
+    def fault(self, path: KeyPath, message: str) -> Fault:
+        return Fault(message, place_of(self.document, path, self.file), dotted(path))
+
+
+@dataclass(frozen=True, eq=False)
+class Hub:
+    """A validated topology.
+
+    Each vertex of `graph` has a `kind`: `bus`, with its `carrier`, or a node type, with its `spec`.
+    Each edge has its `name` and its `link`.
+    """
+
+    name: str
+    units: Units = field(repr=False)
+    axis: TimeAxis
+    graph: "nx.DiGraph[str]" = field(repr=False)
+    carbon: Carbon | None = field(repr=False)
+    reserve: Reserve | None = field(repr=False)
+    origin: Origin = field(repr=False)
+
+    @cached_property
+    def buses(self) -> dict[str, str]:
+        """Each bus's carrier."""
+        return {name: data["carrier"] for name, data in self.graph.nodes(data=True) if data["kind"] == "bus"}
+
+    @cached_property
+    def nodes(self) -> dict[str, Node]:
+        return {name: data["spec"] for name, data in self.graph.nodes(data=True) if data["kind"] != "bus"}
+
+    @cached_property
+    def links(self) -> list[Link]:
+        return [link for node in self.nodes for link in self.links_of(node)]
+
+    @cached_property
+    def responsive(self) -> set[str]:
+        """The demands whose load may differ from their profile."""
+        demands = dict(self.of_type(Demand))
+        responses = [response for demand in demands.values() for response in demand.response.values()]
+        partners = {response.partner for response in responses if isinstance(response, Substitutable)}
+        return partners | {name for name, demand in demands.items() if demand.response}
+
+    def links_of(self, vertex: str) -> list[Link]:
+        """The edges into a vertex, then those out of it. A converter's come in the order of its ports."""
+        return self.links_into(vertex) + self.links_out_of(vertex)
+
+    def links_into(self, vertex: str) -> list[Link]:
+        return [data["link"] for data in self.graph.pred[vertex].values()]
+
+    def links_out_of(self, vertex: str) -> list[Link]:
+        return [data["link"] for data in self.graph.succ[vertex].values()]
+
+    def exchange(self, tie: str) -> dict[str, float]:
+        """A grid's import and export edges, with their signs in its net exchange."""
+        return {link.name: 1.0 for link in self.links_out_of(tie)} | {
+            k.name: -1.0 for k in self.links_into(tie)
+        }
+
+    def sized_as(self, link: Link) -> str:
+        """A renewable's size is a factor, and goes by the node's name; any other goes by its edge's."""
+        return link.node if isinstance(self.nodes[link.node], Renewable) else link.name
+
+    @property
+    def carbon_account(self) -> str:
+        """The name under which carbon trading stands among the nodes."""
+        name = "carbon"
+        while name in self.graph:
+            name += " trading"
+        return name
+
+    def of_type(self, kind: type[N]) -> Iterator[tuple[str, N]]:
+        return ((name, node) for name, node in self.nodes.items() if isinstance(node, kind))
+
+
+def build_graph(buses: Mapping[str, str], nodes: Mapping[str, Node]) -> "nx.DiGraph[str]":
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    for name, carrier in buses.items():
+        graph.add_node(name, kind="bus", carrier=carrier)
+    for name, node in nodes.items():
+        graph.add_node(name, kind=node.type, spec=node)
+        for port in node.ports():
+            link = Link(name, port.bus, port.into_bus, port.role, port.edge, ("nodes", name, *port.path))
+            graph.add_edge(*link.ends, name=link.name, link=link)
+    return graph

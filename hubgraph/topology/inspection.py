@@ -1,0 +1,52 @@
+"""What `check` reports: the hub, how each file was read, and what looks like a slip."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubgraph.errors import InputError
+from hubgraph.series.table import Table
+from hubgraph.topology.loading import Topology, in_scenario
+from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.overrides import Override
+from hubgraph.topology.warnings import warnings
+
+
+def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Override]) -> Document:
+    hub, values = topology.read_hub(scenarios, settings)
+    timezone = (hub.origin.document.get("time") or {}).get("timezone")
+    files = []
+    for (name, _), table in values.files.in_use.items():
+        columns = {
+            table.find(column) or column: {
+                "min": float(own.min()),
+                "mean": float(np.mean(own)),
+                "max": float(own.max()),
+            }
+            for (options, column), own in values.columns_read.items()
+            if values.files.read(options) is table
+        }
+        files.append({"file": name, "reading": _reading(table, timezone), "series": columns})
+    found = warnings(hub)
+    # A scenario's fault does not stop the hub itself from being solved.
+    for scenario in topology.scenarios if not scenarios else []:
+        try:
+            topology.hub([scenario], settings)
+        except InputError as error:
+            found += [in_scenario(fault, scenario) for fault in error.faults]
+    return {
+        "kind": "check",
+        "status": "valid",
+        "hub": outline(hub),
+        "files": files,
+        "scenarios": topology.scenarios,
+        "warnings": list(map(str, found)),
+    }
+
+
+def _reading(table: Table, timezone: str | None) -> Document:
+    try:
+        return table.describe(timezone)
+    except InputError:
+        # The hub is valid, so this is a history with a day a row or column, which has no one span.
+        return {"format": "history"}

@@ -1,0 +1,266 @@
+"""A topology file to a validated hub, with every fault reported at once."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from hubgraph.errors import Fault, InputError, closest, suggest
+from hubgraph.series.axis import TimeAxis
+from hubgraph.series.units import Units, heating_value
+from hubgraph.series.values import ColumnOptions, Files, Values, column_options, describe
+from hubgraph.topology import checks, overrides
+from hubgraph.topology.document import KeyPath, PlacedDict, parse_file, read_bytes
+from hubgraph.topology.hub import Hub, Origin, build_graph
+from hubgraph.topology.overrides import Override
+from hubgraph.topology.schema.base import Scope, by_type, finding_of, is_enabled
+from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.fields import POSITIVE
+from hubgraph.topology.schema.node import Node
+from hubgraph.topology.schema.nodes import NODE_TYPES
+from hubgraph.topology.schema.sections import FORMAT, MAX_EDGE_STEPS, MAX_NODES, TOP_LEVEL, Bus, Reserve, Time
+from hubgraph.topology.timeline import resolve_axis
+
+
+@dataclass
+class Topology:
+    """A parsed file, from which any number of variants can be made. Its data files are read once."""
+
+    file: str
+    document: PlacedDict
+    files: Files
+    faults: list[Fault]
+
+    @classmethod
+    def read(cls, path: str | Path) -> "Topology":
+        document, faults = parse_file(read_bytes(Path(path)), str(path))
+        if not isinstance(document, PlacedDict):
+            message = (
+                f"a topology is a mapping with `buses` and `nodes`, but this file holds {describe(document)}."
+            )
+            raise InputError(Fault(message, f"{path}:1"))
+        return cls(str(path), document, Files(Path(path).parent), faults)
+
+    @property
+    def scenarios(self) -> list[str]:
+        scenarios = self.document.get("scenarios")
+        return list(scenarios) if isinstance(scenarios, Mapping) else []
+
+    def hub(self, scenarios: Sequence[str] = (), settings: Sequence[Override] = ()) -> Hub:
+        return self.read_hub(scenarios, settings)[0]
+
+    def read_hub(self, scenarios: Sequence[str], settings: Sequence[Override]) -> tuple[Hub, Values]:
+        """The hub, and the record of how its values were read."""
+        document, faults = self.document, list(self.faults)
+        for override in [*overrides.from_scenarios(document, scenarios, self.file), *settings]:
+            try:
+                document = overrides.apply(document, override)
+            except InputError as error:
+                faults += error.faults
+        written = tuple(f"{s.path}={json.dumps(s.value, ensure_ascii=False)}" for s in settings)
+        origin = Origin(self.file, document, scenarios=tuple(scenarios), settings=written)
+        self.files.in_use.clear()
+        return _Reader(origin, self.files, faults).read()
+
+
+class _Reader:
+    """Validates section by section, and goes on after a fault as far as the rest still makes sense."""
+
+    def __init__(self, origin: Origin, files: Files, faults: list[Fault]) -> None:
+        self.origin = origin
+        self.document: dict[str, Any] = {
+            key: entry for key, entry in origin.document.items() if entry is not None
+        }
+        self.files = files
+        self.faults = faults
+        self.failures = 0
+
+    def fault(self, path: KeyPath, message: str) -> None:
+        self.failures += 1
+        # An empty message stands for a fault that is reported elsewhere.
+        if message:
+            self.faults.append(self.origin.fault(path, message))
+
+    @contextmanager
+    def at(self, *path: str | int) -> Iterator[None]:
+        try:
+            yield
+        except ValidationError as error:
+            for below, message in map(finding_of, error.errors()):
+                self.fault((*path, *below), message)
+        except InputError as error:
+            self.fault(path, str(error))
+
+    def stop_at_faults(self) -> None:
+        if self.faults:
+            raise InputError(*sorted(dict.fromkeys(self.faults), key=_line))
+        if self.failures:
+            raise InputError(
+                self.origin.fault(("time",), "the horizon's length cannot be told. Give time.steps.")
+            )
+
+    def read(self) -> tuple[Hub, Values]:
+        self._check_top_level()
+        units = self._units()
+        buses = self._buses(units)
+        written_nodes = self._named("nodes", "node")
+        values = self._values(units)
+        scope = Scope(values, {name: heat for name, (_, heat) in buses.items()}, written_nodes)
+        nodes = self._nodes(written_nodes, scope)
+        carbon = reserve = None
+        if "carbon" in self.document and is_enabled(self.document["carbon"]):
+            with self.at("carbon"):
+                carbon = Carbon.model_validate(self.document["carbon"], context=scope)
+        if "reserve" in self.document and is_enabled(self.document["reserve"]):
+            with self.at("reserve"):
+                reserve = Reserve.model_validate(self.document["reserve"], context=scope)
+
+        graph = build_graph({name: carrier for name, (carrier, _) in buses.items()}, nodes)
+        name = str(self.document.get("name", Path(self.origin.file).stem))
+        hub = Hub(
+            name, units, values.axis, graph, carbon, reserve, replace(self.origin, digest=self._digest())
+        )
+        left_out = {name: entry for name, entry in written_nodes.items() if name not in nodes}
+        for path, message in checks.faults(hub, left_out) if values.axis_is_known else []:
+            self.fault(path, message)
+        self.stop_at_faults()
+        return hub, values
+
+    def _digest(self) -> str:
+        """Of the topology after its overrides, and of every file that it reads."""
+        inputs = [self.document, sorted(table.digest for table in self.files.in_use.values())]
+        return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+
+    def _check_top_level(self) -> None:
+        if (version := self.document.get("format", FORMAT)) != FORMAT:
+            self.fault(
+                ("format",),
+                f"this hubgraph reads format {FORMAT}, not {describe(version)}. Is it out of date?",
+            )
+            self.stop_at_faults()
+        unknown = [key for key in self.origin.document if key not in TOP_LEVEL]
+        for key in unknown:
+            self.fault((key,), f'unknown key "{key}". {suggest(key, TOP_LEVEL)}')
+        for key in ("name", "description"):
+            if isinstance(self.document.get(key), Mapping | list):
+                self.fault((key,), f"expected text, not {describe(self.document[key])}.")
+        for name, changes in self._mapping("scenarios").items():
+            if not isinstance(changes, Mapping | None):
+                self.fault(("scenarios", name), "expected a mapping of dotted paths to values.")
+        missing = [key for key in ("buses", "nodes") if not self.document.get(key)]
+        for key in missing:
+            if key not in {closest(other, TOP_LEVEL) for other in unknown}:
+                self.fault((key,), f"a hub needs at least one entry in `{key}`.")
+        if missing:
+            self.stop_at_faults()
+
+    def _mapping(self, key: str) -> dict[str, Any]:
+        entries = self.document.get(key, {})
+        if not isinstance(entries, dict):
+            self.fault((key,), f"expected a mapping of names, not {describe(entries)}.")
+            return {}
+        return entries
+
+    def _named(self, key: str, what: str) -> dict[str, Any]:
+        entries = self._mapping(key)
+        if len(entries) > MAX_NODES or not entries:
+            self.fault((key,), f"a hub may have at most {MAX_NODES:,} {key}." if entries else "")
+            self.stop_at_faults()
+        for name in entries:
+            if not name.strip() or "->" in name or any(ord(letter) < 32 for letter in name):
+                self.fault((key, name), f'a {what}\'s name must be visible text on one line, without "->".')
+        return entries
+
+    def _units(self) -> Units:
+        written = self._mapping("units")
+        for key in written.keys() - Units.model_fields.keys():
+            self.fault(("units", key), f'unknown key "{key}". {suggest(key, Units.model_fields)}')
+        with self.at("units"):
+            return Units(**{key: written[key] for key in Units.model_fields if written.get(key) is not None})
+        return Units()
+
+    def _buses(self, units: Units) -> dict[str, tuple[str, float | None]]:
+        """Each bus's carrier and heating value."""
+        if isinstance(listed := self.document["buses"], list):
+            self.document["buses"] = {}
+            for entry in listed:
+                for name, bus in entry.items() if isinstance(entry, Mapping) else [(str(entry), None)]:
+                    if name in self.document["buses"]:
+                        self.fault(("buses",), f'the bus "{name}" is listed twice.')
+                    self.document["buses"][name] = bus
+        buses: dict[str, tuple[str, float | None]] = {}
+        for name, written in self._named("buses", "bus").items():
+            buses[name] = (name, None)
+            with self.at("buses", name):
+                bus = Bus.model_validate({} if written is None else written)
+                heat = bus.heating_value
+                with self.at("buses", name, "heating_value"):
+                    if (heat := heating_value(heat, units) if isinstance(heat, str) else heat) is not None:
+                        POSITIVE.check(heat)
+                    buses[name] = (bus.carrier or name, heat)
+        return buses
+
+    def _values(self, units: Units) -> Values:
+        time = Time.model_construct()
+        before = self.failures
+        with self.at("time"):
+            time = Time.model_validate(self.document.get("time", {}))
+        time_is_faulty = self.failures > before
+        data = self._data(time)
+        data_is_faulty = self.failures > before + time_is_faulty
+        axis = None
+        if not time_is_faulty:
+            with self.at("time"):
+                axis = resolve_axis(time, self.document, data, self.files)
+        values = Values(axis or TimeAxis.unknown(), units, self.files, self._mapping("series"), data)
+        values.data_is_faulty, values.axis_is_known = data_is_faulty, axis is not None
+        for name in values.named:
+            before = self.failures
+            with self.at("series", name):
+                values.check_named(name)
+            if self.failures > before:
+                values.faulty.add(name)
+        return values
+
+    def _data(self, time: Time) -> list[ColumnOptions]:
+        written = self.document.get("data", [])
+        data = []
+        for position, entry in enumerate(written if isinstance(written, list) else [written]):
+            with self.at("data", *([position] if isinstance(written, list) else [])):
+                if isinstance(entry, Mapping) and (
+                    keys := entry.keys() & {"column", "unit", "scale", "offset"}
+                ):
+                    raise InputError(f"`{min(keys)}` belongs to one column. Name that column under `series`.")
+                options = column_options(entry)
+                self.files.read(options).span(time.timezone)
+                data.append(options)
+        return data
+
+    def _nodes(self, written_nodes: Mapping[str, Any], scope: Scope) -> dict[str, Node]:
+        if 2 * len(written_nodes) * scope.values.axis.steps > MAX_EDGE_STEPS:
+            self.fault(("time",), f"nodes times steps may be at most {MAX_EDGE_STEPS // 2:,}.")
+            self.stop_at_faults()
+        nodes = {}
+        for name, written in written_nodes.items():
+            if name in scope.buses:
+                self.fault(
+                    ("nodes", name), "a bus has this name too, and they share one name space. Rename one."
+                )
+            elif is_enabled(written):
+                with self.at("nodes", name):
+                    nodes[name] = by_type(NODE_TYPES, written, scope)
+        return nodes
+
+
+def _line(fault: Fault) -> int:
+    line = fault.place.rpartition(":")[2]
+    return int(line) if line.isdecimal() else 0
+
+
+def in_scenario(fault: Fault, name: str | None) -> Fault:
+    return fault if name is None else replace(fault, message=f'{fault.message} (In the scenario "{name}".)')

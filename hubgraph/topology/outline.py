@@ -1,0 +1,97 @@
+"""A hub as plain data: what a picture or a saved result needs of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.series.axis import TimeAxis
+from hubgraph.series.zones import find_zone
+from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.limits import rating
+from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.node import Node
+from hubgraph.topology.schema.nodes import Demand, ElectricVehicles
+from hubgraph.topology.schema.responses import Substitutable
+from hubgraph.topology.schema.storage import Storage, StoreEdge
+
+Document = dict[str, Any]
+
+
+def outline(hub: Hub) -> Document:
+    axis, units = hub.axis, hub.units
+    return {
+        "name": hub.name,
+        "description": str(hub.origin.document.get("description") or ""),
+        "units": {
+            "power": units.power,
+            "energy": units.energy,
+            "currency": units.currency,
+            "carbon": units.carbon,
+        },
+        "time": {
+            "start": axis.start.isoformat(),
+            "step_hours": axis.dt,
+            "steps": axis.steps,
+            "timezone": getattr(axis.start.tz, "key", None),
+        },
+        "buses": {name: {"carrier": carrier} for name, carrier in hub.buses.items()},
+        "nodes": {name: _node(node) for name, node in hub.nodes.items()},
+        "edges": {link.name: _edge(hub, link) for link in hub.links},
+    }
+
+
+def axis_of(hub_outline: Mapping[str, Any]) -> TimeAxis:
+    time = hub_outline["time"]
+    start = pd.Timestamp(time["start"])
+    if time["timezone"]:
+        start = start.tz_convert(find_zone(time["timezone"]))
+    return TimeAxis(start, pd.Timedelta(seconds=round(time["step_hours"] * 3600)), time["steps"])
+
+
+def _node(node: Node) -> Document:
+    facts: Document = {"type": node.type}
+    if isinstance(node, Storage):
+        facts |= {"capacity": node.capacity, "sized": node.size is not None}
+    elif isinstance(node, Demand):
+        facts["peak"] = float(node.profile.max())
+        facts["responses"] = {name: response.type for name, response in node.response.items()}
+        facts["substitutes"] = [
+            own.partner for own in node.response.values() if isinstance(own, Substitutable)
+        ]
+    elif isinstance(node, ElectricVehicles):
+        facts["vehicles"] = sum(vehicle.count for vehicle in node.vehicles.values())
+    elif isinstance(node, Converter):
+        facts["operation"] = "curve" if node.curve else "region" if node.region else "ratios"
+    return facts
+
+
+def _edge(hub: Hub, link: Link) -> Document:
+    most = float(rating(hub, link).max())
+    return {
+        "source": link.ends[0],
+        "target": link.ends[1],
+        "node": link.node,
+        "bus": link.bus,
+        "role": link.role,
+        "max": most if np.isfinite(most) else None,
+        "efficiency": _efficiency(hub, link),
+        "committed": link.edge.commitment is not None,
+        "sized": link.edge.size is not None,
+    }
+
+
+def _efficiency(hub: Hub, link: Link) -> list[float] | None:
+    """The least and the greatest, of a store's edge, or of a converter's output against all its inputs."""
+    node = hub.nodes[link.node]
+    if isinstance(link.edge, StoreEdge):
+        values = link.edge.efficiency
+    elif isinstance(node, Converter) and link.into_bus:
+        points = node.points()
+        powers = np.column_stack(node.factors()) if points is None else points
+        taken = powers[:, : len(node.inputs)].sum(axis=1)
+        values = powers[taken > 0, hub.links_of(link.node).index(link)] / taken[taken > 0]
+    else:
+        return None
+    return [float(values.min()), float(values.max())] if len(values) else None

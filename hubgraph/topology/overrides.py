@@ -1,0 +1,132 @@
+"""Scenarios and `--set`: a dotted path, and what replaces the entry there."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hubgraph.errors import Fault, InputError, suggest
+from hubgraph.topology.document import KeyPath, PlacedDict, dotted, parse
+
+_NAME_SPACES = (
+    "buses",
+    "nodes",
+    "response",
+    "series",
+    "vehicles",
+    "providers",
+    "costs",
+    "from",
+    "to",
+    "by_time",
+)
+
+Changes = Mapping[str, Any] | Sequence[str] | None
+"""Values by dotted path, or `PATH=VALUE` texts as on the command line."""
+
+
+@dataclass(frozen=True)
+class Override:
+    path: str
+    value: Any
+    place: str
+
+
+def from_text(setting: str) -> Override:
+    """`PATH=VALUE`, the value in YAML."""
+    path, equals, text = setting.partition("=")
+    if not equals or not path.strip():
+        raise InputError(Fault(f'"{setting}" is not PATH=VALUE, as in nodes.battery.capacity=300.', "--set"))
+    value, faults = parse(text, "--set", with_lines=False)
+    if faults:
+        raise InputError(*faults)
+    return Override(path.strip(), value, "--set")
+
+
+def as_overrides(changes: Changes) -> list[Override]:
+    if isinstance(changes, Mapping):
+        return [Override(path, plain(value), "overrides") for path, value in changes.items()]
+    return [from_text(setting) for setting in ([changes] if isinstance(changes, str) else changes or ())]
+
+
+def plain(value: Any) -> Any:
+    """A program's value as YAML would give it: arrays and series as lists, dates and paths as text."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(entry) for entry in value]
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def from_scenarios(document: PlacedDict, names: Sequence[str], file: str) -> list[Override]:
+    scenarios = document.get("scenarios")
+    known = scenarios if isinstance(scenarios, PlacedDict) else PlacedDict()
+    overrides = []
+    for name in names:
+        if name not in known:
+            place = document.places.get("scenarios", file)
+            raise InputError(Fault(f'no scenario named "{name}". {suggest(name, known)}', place, "scenarios"))
+        if isinstance(changes := known[name], PlacedDict):
+            overrides += [Override(path, value, changes.places[path]) for path, value in changes.items()]
+    return overrides
+
+
+def apply(document: PlacedDict, override: Override) -> PlacedDict:
+    """A copy with the override made. Anchored entries are shared, so nothing is changed in place."""
+    changed: PlacedDict = _replace(document, override.path.split("."), (), override)
+    return changed
+
+
+def _replace(parent: Any, parts: list[str], done: KeyPath, override: Override) -> Any:
+    def refuse(message: str) -> InputError:
+        return InputError(Fault(message, override.place, override.path))
+
+    if not parts:
+        return override.value
+    parent = _written_out(parent, done)
+    if isinstance(parent, list):
+        if not (parts[0].isdecimal() and len(parts[0]) < 10 and int(parts[0]) < len(parent)):
+            raise refuse(f"{dotted(done)} is a list: name a position from 0 to {len(parent) - 1}.")
+        position = int(parts[0])
+        item = _replace(parent[position], parts[1:], (*done, position), override)
+        return [*parent[:position], item, *parent[position + 1 :]]
+    if not isinstance(parent, Mapping | None):
+        raise refuse(f"{dotted(done)} is a single value, with no keys below it. Replace it whole.")
+    if len(done) > 40:
+        raise refuse("the path is too deep.")
+
+    copy = PlacedDict({} if parent is None else parent)
+    # A name may hold dots, so the longest run of parts that is a key wins.
+    length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in copy), 1)
+    key, rest = ".".join(parts[:length]), parts[length:]
+    is_name = bool(done) and done[-1] in _NAME_SPACES
+    removes = override.value is None
+    if key not in copy and is_name and (rest or removes):
+        # A name keeps its place when it is removed, so that two scenarios may both remove it.
+        if removes and key in copy.places:
+            return copy
+        raise refuse(f'{dotted(done)} has no "{key}". {suggest(key, copy)}')
+    if is_name and removes and not rest:
+        del copy[key]
+        return copy
+    if removes and rest and copy.get(key) is None:
+        copy[key], copy.places[key] = None, override.place
+        return copy
+    copy[key] = _replace(copy.get(key), rest, (*done, key), override)
+    if not rest or key not in copy.places:
+        copy.places[key] = override.place
+    return copy
+
+
+def _written_out(entry: Any, path: KeyPath) -> Any:
+    """The long form of a shorthand, so that a path can reach into it."""
+    if path == ("buses",) and isinstance(entry, list):
+        return {str(bus): {} for bus in entry}
+    if len(path) == 3 and path[2] in ("from", "to") and isinstance(entry, str | list):
+        return {str(bus): {} for bus in ([entry] if isinstance(entry, str) else entry)}
+    if len(path) == 4 and path[2] in ("from", "to") and entry is not None and not isinstance(entry, Mapping):
+        return {"ratio" if path[2] == "from" else "efficiency": entry}
+    if path == ("data",) and isinstance(entry, str):
+        return {"file": entry}
+    return entry

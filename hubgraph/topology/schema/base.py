@@ -1,0 +1,142 @@
+"""What every section of the format shares: unknown keys, friendly errors, and its own checks."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from hubgraph.errors import closest, suggest
+from hubgraph.series.axis import TimeAxis
+from hubgraph.series.values import Values, describe
+from hubgraph.topology.document import KeyPath
+
+Finding = tuple[KeyPath, str]
+"""A path below the section at hand, and what is wrong there."""
+
+S = TypeVar("S", bound="Section")
+
+_EXPECTED = {
+    "bool": "true or false",
+    "int": "a whole number",
+    "string": "text",
+    "dict": "a mapping",
+    "list": "a list",
+    "tuple": "a list",
+}
+
+
+@dataclass
+class Scope:
+    """What a section is validated against."""
+
+    values: Values
+    buses: Mapping[str, float | None] = field(default_factory=dict)
+    """Each bus's heating value."""
+    nodes: Collection[str] = ()
+
+
+def scope_of(info: ValidationInfo) -> Scope:
+    assert isinstance(info.context, Scope)
+    return info.context
+
+
+class Section(BaseModel):
+    """A mapping of the format. Its values come out in the hub's units, one a step where they vary."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        """What is wrong between keys that are each right alone."""
+        return iter(())
+
+    def given(self, key: str) -> bool:
+        return key in self.model_fields_set
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        return [info.alias or name for name, info in cls.model_fields.items()]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, written: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
+        if isinstance(written, cls):
+            return written
+        if not isinstance(written, Mapping):
+            raise rejection([((), f"expected a mapping of keys, not {describe(written)}.")])
+        keys = cls.keys()
+        unknown = [key for key in written if key not in keys]
+        unused = [key for key in keys if key not in written]
+        meant = {closest(key, unused) for key in unknown}
+        found: list[Finding] = [((key,), _unknown_key(key, unused, keys)) for key in unknown]
+        try:
+            section = handler({key: written[key] for key in keys if written.get(key) is not None})
+        except ValidationError as error:
+            # A key that is only misspelt is not missing as well.
+            kept = [e for e in error.errors() if not (e["type"] == "missing" and e["loc"][0] in meant)]
+            raise rejection(found + [finding_of(details) for details in kept]) from None
+        if not found and info.context is not None and scope_of(info).values.axis_is_known:
+            found += section.findings(scope_of(info).values.axis)
+        if found:
+            raise rejection(found)
+        return section
+
+
+def _unknown_key(key: str, unused: list[str], keys: list[str]) -> str:
+    return f'unknown key "{key}". {suggest(key, unused if closest(key, unused) else keys)}'
+
+
+def rejection(findings: list[Finding]) -> ValidationError:
+    return ValidationError.from_exception_data(
+        "topology",
+        [
+            InitErrorDetails(
+                type=PydanticCustomError("fault", "{text}", {"text": text}), loc=path, input=None
+            )
+            for path, text in findings
+        ],
+    )
+
+
+def finding_of(details: ErrorDetails) -> Finding:
+    """One of pydantic's errors in our words."""
+    path = tuple(part for part in details["loc"] if part != "[key]")
+    kind, context = details["type"], details.get("ctx", {})
+    if kind == "fault":
+        return path, details["msg"]
+    if kind == "value_error":
+        return path, str(context["error"])
+    if kind == "missing":
+        return path[:-1], f'the key "{path[-1]}" is missing.'
+    if kind == "extra_forbidden":
+        return path, f'unknown key "{path[-1]}".'
+    if kind == "literal_error":
+        choices = str(context["expected"]).replace("'", "")
+        return path, f"expected {choices}, not {describe(details['input'])}."
+    if expected := _EXPECTED.get(kind.split("_")[0].replace("model", "dict")):
+        return path, f"expected {expected}, not {describe(details['input'])}."
+    return path, details["msg"].replace("Input should", "must") + "."
+
+
+def by_type(kinds: Mapping[str, type[S]], written: Any, scope: Scope | None) -> S:
+    """Validate a mapping as the section that its `type` names."""
+    if not isinstance(written, Mapping):
+        raise rejection([((), f"expected a mapping with a `type`, not {describe(written)}.")])
+    kind = written.get("type")
+    if kind is None:
+        raise rejection([((), f'the key "type" is missing. It is one of: {", ".join(kinds)}.')])
+    if not isinstance(kind, str) or kind not in kinds:
+        raise rejection([(("type",), f'no type named "{kind}". {suggest(kind, kinds)}')])
+    return kinds[kind].model_validate(written, context=scope)
+
+
+def is_enabled(written: Any) -> bool:
+    return not (isinstance(written, Mapping) and written.get("enabled") is False)

@@ -1,0 +1,213 @@
+"""The kinds of value that keys take, each with its dimension and range."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, GetCoreSchemaHandler, StrictBool, ValidationInfo
+from pydantic_core import CoreSchema, core_schema
+
+from hubgraph.errors import InputError, suggest
+from hubgraph.series import clock
+from hubgraph.series.axis import DAY, Floats, Mask, TimeAxis
+from hubgraph.series.units import Dimension
+from hubgraph.series.values import LARGEST, Values, describe
+from hubgraph.topology.schema.base import Scope, scope_of
+
+
+@dataclass(frozen=True)
+class Read:
+    """Marks a field as read by `reader`. `form` names its definition in the JSON Schema."""
+
+    reader: Callable[[Any, Scope], Any]
+    form: str
+    dimension: Dimension | None = None
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.with_info_plain_validator_function(self._read)
+
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: Any) -> dict[str, Any]:
+        return {"x-form": self.form, **({"x-dimension": self.dimension} if self.dimension else {})}
+
+    def _read(self, written: Any, info: ValidationInfo) -> Any:
+        return self.reader(written, scope_of(info))
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = -np.inf
+    high: float = np.inf
+    low_excluded: bool = False
+    may_be_infinite: bool = False
+
+    def check(self, values: Floats | float, axis: TimeAxis | None = None) -> None:
+        array = np.atleast_1d(values)
+        too_low = array <= self.low if self.low_excluded else array < self.low
+        too_large = ~(np.abs(array) <= LARGEST) & ~(self.may_be_infinite & (array == np.inf))
+        if not (wrong := too_low | (array > self.high) | too_large).any():
+            return
+        step = int(np.argmax(wrong))
+        rules = [f"{'above' if self.low_excluded else 'at least'} {self.low:g}"] * (self.low > -np.inf)
+        rules += [f"at most {self.high:g}"] * (self.high < np.inf)
+        rule = "a finite number" if too_large[step] else " and ".join(rules)
+        when = f" at {axis.label(step)}" if axis and (array != array[0]).any() else ""
+        raise InputError(f"must be {rule}, but is {array[step]:g}{when}.")
+
+
+ANY = Range()
+NOT_NEGATIVE = Range(0)
+POSITIVE = Range(0, low_excluded=True)
+LIMIT = Range(0, may_be_infinite=True)
+FRACTION = Range(0, 1)
+POSITIVE_FRACTION = Range(0, 1, low_excluded=True)
+
+
+def read_series(written: Any, values: Values, dimension: Dimension, allowed: Range) -> Floats:
+    resolved = values.series(written, dimension)
+    allowed.check(resolved, values.axis)
+    return resolved
+
+
+def series(dimension: Dimension, allowed: Range = ANY) -> Read:
+    return Read(
+        lambda written, scope: read_series(written, scope.values, dimension, allowed), "value", dimension
+    )
+
+
+def number(dimension: Dimension, allowed: Range = NOT_NEGATIVE) -> Read:
+    def read(written: Any, scope: Scope) -> float:
+        value = scope.values.number(written, dimension)
+        allowed.check(value)
+        return value
+
+    return Read(read, "number", dimension)
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A quantity, or a share of some whole."""
+
+    values: Floats
+    is_share: bool = False
+
+    def of(self, whole: Floats | float) -> Floats:
+        if not self.is_share:
+            return self.values
+        # No share of an unbounded whole is still nothing.
+        return self.values * np.where(self.values == 0, 0.0, whole)
+
+
+def _is_share(written: Any, values: Values, depth: int = 0) -> bool:
+    """Whether the numbers of a value form are written in per cent."""
+    if isinstance(written, str):
+        is_named = written in values.named and depth < 50
+        return _is_share(values.named[written], values, depth + 1) if is_named else written.endswith("%")
+    if isinstance(written, Mapping):
+        if written.get("unit") is not None:
+            return bool(written["unit"] == "%")
+        by_time = written.get("by_time")
+        written = (
+            [*by_time.values()]
+            if isinstance(by_time, Mapping)
+            else [written.get("daily") or written.get("series")]
+        )
+    if not isinstance(written, list):
+        return False
+    kinds = {_is_share(item, values, depth + 1) for item in written if item not in (0, None)}
+    if len(kinds) > 1:
+        raise InputError("mixes shares with quantities. Write every value in per cent, or none.")
+    return kinds == {True}
+
+
+def read_amount(written: Any, values: Values, dimension: Dimension, share: Range) -> Amount:
+    if _is_share(written, values):
+        percent = values.series(written, "ratio")
+        Range(share.low * 100, share.high * 100).check(percent * 100, values.axis)
+        return Amount(percent, is_share=True)
+    return Amount(read_series(written, values, dimension, NOT_NEGATIVE))
+
+
+def amount(dimension: Dimension, share: Range = NOT_NEGATIVE) -> Read:
+    return Read(
+        lambda written, scope: read_amount(written, scope.values, dimension, share), "value", dimension
+    )
+
+
+def read_level(written: Any, scope: Scope) -> Amount:
+    scope.values.number(written, None)
+    return read_amount(written, scope.values, "energy", FRACTION)
+
+
+def _name(written: Any, what: str) -> str:
+    if not isinstance(written, str | int) or isinstance(written, bool):
+        raise InputError(f"expected the name of a {what}, not {describe(written)}.")
+    return str(written)
+
+
+def _bus(written: Any, scope: Scope) -> str:
+    name = _name(written, "bus")
+    if name not in scope.buses:
+        raise InputError(f'no bus named "{name}". {suggest(name, scope.buses)}')
+    # A bus is read before the edge on it, whose prices and factors may be per cubic metre.
+    scope.values.heating_value = scope.buses[name]
+    return name
+
+
+def _node(written: Any, scope: Scope) -> str:
+    name = _name(written, "node")
+    if name not in scope.nodes:
+        raise InputError(f'no node named "{name}". {suggest(name, scope.nodes)}')
+    return name
+
+
+@dataclass(frozen=True)
+class ClockWindow:
+    """The steps that start in a window, and its longest unbroken stretch in hours."""
+
+    steps: Mask
+    longest: float
+
+
+def _window(written: Any, scope: Scope) -> ClockWindow:
+    text = scope.values.constant(written)
+    two_days = clock.in_window(text, np.arange(0, 2 * DAY, 60))
+    longest = np.diff(np.flatnonzero(~np.concatenate(([False], two_days, [False])))).max() - 1
+    return ClockWindow(clock.in_window(text, scope.values.axis.clock), min(24.0, float(longest) / 60))
+
+
+def doc(description: str, default: Any = ..., **options: Any) -> Any:
+    """A field with its line in the reference. A default is written as a user would write it."""
+    return Field(default, description=description, validate_default=default not in (..., None), **options)
+
+
+BusName = Annotated[str, Read(_bus, "name")]
+NodeName = Annotated[str, Read(_node, "name")]
+Flag = StrictBool
+Count = Annotated[int, Field(strict=True, ge=0, le=1_000_000)]
+Duration = Annotated[
+    float, Read(lambda written, scope: clock.hours(scope.values.constant(written)), "duration")
+]
+TimeOfDay = Annotated[
+    int, Read(lambda written, scope: clock.time_of_day(scope.values.constant(written)), "time")
+]
+Window = Annotated[ClockWindow, Read(_window, "window")]
+
+Power = Annotated[Floats, series("power", NOT_NEGATIVE)]
+PowerLimit = Annotated[Floats, series("power", LIMIT)]
+Ramp = Annotated[Floats, series("ramp", NOT_NEGATIVE)]
+Price = Annotated[Floats, series("price")]
+Fee = Annotated[Floats, series("price", NOT_NEGATIVE)]
+Intensity = Annotated[Floats, series("intensity")]
+PowerOrShare = Annotated[Amount, amount("power")]
+Level = Annotated[Amount, amount("energy", FRACTION)]
+SingleLevel = Annotated[Amount, Read(read_level, "number", "energy")]
+SinglePower = Annotated[float, number("power")]
+Energy = Annotated[float, number("energy")]
+Confidence = Annotated[float, number("ratio", POSITIVE_FRACTION)]
+
+
+def first_time(wrong: Mask, axis: TimeAxis) -> tuple[int, str]:
+    """The first step at which something is wrong, and " at <time>" unless it is wrong throughout."""
+    step = int(np.argmax(wrong))
+    return step, "" if wrong.all() else f" at {axis.label(step)}"

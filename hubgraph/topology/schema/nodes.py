@@ -1,0 +1,190 @@
+"""The node types, and the kinds of response that a demand may have."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.topology.schema.base import Finding, by_type, is_enabled
+from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.edges import Edge
+from hubgraph.topology.schema.elastic import Elastic
+from hubgraph.topology.schema.fields import ANY, BusName, Flag, Price, Ramp, Read, doc, first_time, number
+from hubgraph.topology.schema.node import Node, OneEdgeNode, Port
+from hubgraph.topology.schema.responses import Curtailable, Response, Shiftable, Substitutable, Transferable
+from hubgraph.topology.schema.storage import Storage
+from hubgraph.topology.schema.uncertain import Available, Load
+from hubgraph.topology.schema.vehicles import Vehicle
+
+RESPONSE_TYPES: dict[str, type[Response]] = {
+    "shiftable": Shiftable,
+    "transferable": Transferable,
+    "curtailable": Curtailable,
+    "elastic": Elastic,
+    "substitutable": Substitutable,
+}
+
+
+def _only_enabled(written: Any) -> Any:
+    if isinstance(written, Mapping):
+        return {name: entry for name, entry in written.items() if is_enabled(entry)}
+    return written
+
+
+class Source(OneEdgeNode):
+    """A dispatchable supply."""
+
+    type: Literal["source"]
+
+    def ports(self) -> list[Port]:
+        return [Port("supply", self.bus, True, self)]
+
+
+class Sink(OneEdgeNode):
+    """A dump."""
+
+    type: Literal["sink"]
+
+    def ports(self) -> list[Port]:
+        return [Port("dump", self.bus, False, self)]
+
+
+class Renewable(OneEdgeNode):
+    """A supply up to what is available. Here `size` chooses the factor on `available`."""
+
+    type: Literal["renewable"]
+    available: Available = doc("Power: a value, a history, or a Weibull or Beta distribution.")
+    curtailable: Flag = doc("Whether it may deliver less than is available.", True)
+    curtailment_cost: Price | None = doc("Per unit of energy available but not used.", None)
+
+    def ports(self) -> list[Port]:
+        return [Port("supply", self.bus, True, self)]
+
+    @property
+    def sizes_max(self) -> bool:
+        return False
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        yield from super().findings(axis)
+        if self.size:
+            return
+        power = self.available.power
+        if not self.curtailable and self.max is not None and (wrong := power > self.max).any():
+            yield (
+                ("max",),
+                f"is below what is available{first_time(wrong, axis)[1]}, which may not be curtailed.",
+            )
+        if (wrong := self.min > power).any():
+            yield ("min",), f"is above what is available{first_time(wrong, axis)[1]}."
+
+
+class Consumer(OneEdgeNode):
+    price: Price | None = doc("Revenue per unit of energy served.", None)
+
+    def ports(self) -> list[Port]:
+        return [Port("load", self.bus, False, self)]
+
+    def rates(self) -> Iterator[tuple[str, Floats]]:
+        yield from super().rates()
+        if self.price is not None:
+            yield "sales", -self.price
+
+
+class Demand(Consumer):
+    """A load. Its edge carries the load after any response."""
+
+    type: Literal["demand"]
+    profile: Load = doc("The whole load before any response: a value, or a history.")
+    response: Annotated[
+        dict[
+            str,
+            Annotated[Response, Read(lambda entry, scope: by_type(RESPONSE_TYPES, entry, scope), "response")],
+        ],
+        BeforeValidator(_only_enabled),
+    ] = doc("Responses by name.", {})
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        yield from super().findings(axis)
+        if self.size:
+            yield ("size",), "a demand cannot be sized. Size the line or converter that feeds it."
+        in_blocks = np.zeros(axis.steps)
+        for name, response in self.response.items():
+            for path, message in response.findings_on(self.profile, axis):
+                yield ("response", name, *path), message
+            if isinstance(response, Shiftable):
+                in_blocks += response.usual_power(self.profile, axis)
+                if (wrong := in_blocks > self.profile + 1e-9).any():
+                    step = int(np.argmax(wrong))
+                    yield (
+                        ("response", name, "power"),
+                        f"blocks take {in_blocks[step]:g} at {axis.label(step)}, which exceeds the profile "
+                        f"({self.profile[step]:g}). The profile must include each block at its usual_start.",
+                    )
+                    return
+
+
+class ElectricVehicles(Consumer):
+    """A charging site. Its edge carries the sum of the vehicles' charging."""
+
+    type: Literal["electric_vehicles"]
+    vehicles: Annotated[dict[str, Vehicle], BeforeValidator(_only_enabled)] = doc(
+        "Vehicles or groups, by name."
+    )
+
+
+class GridEdge(Edge):
+    """A grid's import or export."""
+
+    price: Price | None = doc("Paid per unit imported, or earned per unit exported.", None)
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        yield from super().findings(axis)
+        if self.price is None and self.cost is None and not self.costs:
+            yield (), 'the key "price" is missing. Write `price: 0` if it is free.'
+
+
+class Import(GridEdge):
+    def rates(self) -> Iterator[tuple[str, Floats]]:
+        if self.price is not None:
+            yield "import", self.price
+        yield from super().rates()
+
+
+class Export(GridEdge):
+    def rates(self) -> Iterator[tuple[str, Floats]]:
+        if self.price is not None:
+            yield "export", -self.price
+        yield from super().rates()
+
+
+class Grid(Node):
+    """A tie to an upstream network. Its net exchange is import less export."""
+
+    type: Literal["grid"]
+    bus: BusName = doc("The bus it stands on.")
+    imports: Import = doc("The edge into the bus.", alias="import")
+    exports: Export | None = doc("The edge from the bus.", None, alias="export")
+    exclusive: Flag = doc("Never imports and exports in one step.", True)
+    ramp_up: Ramp | None = doc("Largest rise of the net exchange per hour.", None)
+    ramp_down: Ramp | None = doc("Largest fall of the net exchange per hour.", None)
+    initial_power: Annotated[float, number("power", ANY)] | None = doc(
+        "Net exchange before the first step.", None
+    )
+
+    def ports(self) -> list[Port]:
+        ports = [Port("import", self.bus, True, self.imports, ("import",))]
+        return ports + ([Port("export", self.bus, False, self.exports, ("export",))] if self.exports else [])
+
+
+NODE_TYPES: dict[str, type[Node]] = {
+    "source": Source,
+    "sink": Sink,
+    "renewable": Renewable,
+    "demand": Demand,
+    "grid": Grid,
+    "converter": Converter,
+    "storage": Storage,
+    "electric_vehicles": ElectricVehicles,
+}

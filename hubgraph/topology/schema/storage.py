@@ -1,0 +1,173 @@
+"""Stores, and a battery's losses."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from hubgraph.errors import InputError, closest
+from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.series.units import factor
+from hubgraph.topology.schema.base import Finding, Scope, Section
+from hubgraph.topology.schema.edges import Edge, StoreSize
+from hubgraph.topology.schema.fields import (
+    FRACTION,
+    POSITIVE,
+    POSITIVE_FRACTION,
+    Amount,
+    BusName,
+    Energy,
+    Fee,
+    Flag,
+    Level,
+    Read,
+    SingleLevel,
+    doc,
+    first_time,
+    number,
+    read_level,
+    series,
+)
+from hubgraph.topology.schema.node import Node, Port
+
+
+class StoreEdge(Edge):
+    """A store's charge or discharge, measured at the bus. For a least power when on, give `commitment.min`."""
+
+    efficiency: Annotated[Floats, series("ratio", POSITIVE_FRACTION)] = doc(
+        "Between the bus and the level.", 1
+    )
+    c_rate: Annotated[float, number("per_hour")] | None = doc("Greatest power per unit of capacity.", None)
+
+
+class LevelRange(Section):
+    """Bounds on the final level."""
+
+    min: SingleLevel = doc("Energy, or a share of capacity.", 0)
+    max: SingleLevel = doc("Energy, or a share of capacity.", "100%")
+
+
+FinalLevel = Literal["initial", "free"] | LevelRange
+
+
+def _final_level(written: Any, scope: Scope) -> FinalLevel:
+    if isinstance(written, Mapping):
+        return LevelRange.model_validate(written, context=scope)
+    if written in ("initial", "free"):
+        return "initial" if written == "initial" else "free"
+    if isinstance(written, str) and (meant := closest(written, ["initial", "free"])):
+        raise InputError(f'no final level "{written}". Did you mean "{meant}"?')
+    level = read_level(written, scope)
+    return LevelRange.model_construct(min=level, max=level)
+
+
+def _rated_capacity(written: Any, scope: Scope) -> tuple[float, float]:
+    capacity = scope.values.number(written, "energy")
+    POSITIVE.check(capacity)
+    kilowatts = 1.0 if scope.values.units.power == "kW" else 1 / factor("kW", "power", scope.values.units)
+    return capacity * kilowatts, kilowatts
+
+
+class CellLosses(Section):
+    """A battery's losses by power P (kW) and state of charge s at the step's end, beside any `efficiency`.
+
+    loss = 1000 / V^2 * (C K (1 - s) / s * P + (R + K / x) * P^2), with x = 1.1 - s charging and s discharging.
+    """
+
+    voltage: Annotated[float, number("ratio", POSITIVE)] = doc("V, the rated voltage in volts.")
+    resistance: Annotated[float, number("ratio")] = doc("R, the internal resistance in ohms.")
+    polarisation: Annotated[float, number("ratio")] = doc("K, the polarisation constant.")
+    rated_capacity: Annotated[tuple[float, float], Read(_rated_capacity, "number", "energy")] = doc(
+        "C, the rated capacity."
+    )
+    cost: Fee = doc("Per unit of energy lost, on the account `wear`.", 0)
+
+    def loss(self, power: Floats, charge_state: Floats, *, charging: bool) -> Floats:
+        rated, kilowatts = self.rated_capacity
+        linear = rated * self.polarisation * (1 - charge_state) / charge_state
+        square = self.resistance + self.polarisation / (1.1 - charge_state if charging else charge_state)
+        return 1000 / self.voltage**2 * (linear + square * power * kilowatts) * power
+
+
+class Storage(Node):
+    """level[t+1] = level[t] (1 - loss)^dt + dt (efficiency charge[t] - discharge[t] / efficiency)."""
+
+    type: Literal["storage"]
+    bus: BusName = doc("The bus it stands on.")
+    capacity: Energy | None = doc("The energy it holds when full. Give this or `size`.", None)
+    size: StoreSize | None = doc("Lets the optimiser choose the capacity.", None)
+    min_level: Level = doc("At each step's end: energy, or a share of capacity.", 0)
+    max_level: Level = doc("At each step's end: energy, or a share of capacity.", "100%")
+    initial_level: SingleLevel | None = doc("The optimiser picks it if absent.", None)
+    final_level: Annotated[FinalLevel, Read(_final_level, "final_level")] = doc(
+        "`initial`, `free`, a level, or `{min, max}`.", "initial"
+    )
+    loss: Annotated[Floats, series("per_hour", FRACTION)] = doc("The share of the level lost per hour.", 0)
+    charge: StoreEdge = doc("The edge from the bus.", {})
+    discharge: StoreEdge = doc("The edge into the bus.", {})
+    exclusive: Flag = doc("Never charges and discharges in one step.", True)
+    cell_losses: CellLosses | None = doc("Losses that depend on power and state of charge.", None)
+
+    def ports(self) -> list[Port]:
+        return [
+            Port("charge", self.bus, False, self.charge, ("charge",)),
+            Port("discharge", self.bus, True, self.discharge, ("discharge",)),
+        ]
+
+    @property
+    def most_capacity(self) -> float:
+        return self.size.most if self.size else self.capacity or 0.0
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        if self.capacity is None and self.size is None:
+            yield (), 'the key "capacity" is missing. Give it, or a `size` for the optimiser to choose.'
+        elif self.capacity is not None and self.size is not None:
+            yield ("size",), "chooses the capacity. Remove `capacity`; give what stands as `size.existing`."
+        elif self.most_capacity < np.inf:
+            yield from self._level_findings(axis)
+        else:
+            yield from self._unbounded_level_findings()
+        if self.cell_losses and self.size:
+            yield ("cell_losses",), "depend on the state of charge, so the capacity cannot be sized as well."
+        elif self.cell_losses and not (self.min_level.of(self.most_capacity) > 0).all():
+            yield ("cell_losses",), "grow without limit in an empty battery. Give a min_level above zero."
+
+    def _ends(self) -> Iterator[tuple[str, Amount, Amount]]:
+        if self.initial_level is not None:
+            yield "initial_level", self.initial_level, self.initial_level
+        if isinstance(self.final_level, LevelRange):
+            yield "final_level", self.final_level.min, self.final_level.max
+
+    def _level_findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        capacity = self.most_capacity
+        least, most = self.min_level.of(capacity), self.max_level.of(capacity)
+        if (wrong := most > capacity).any() and not self.size:
+            yield ("max_level",), f"is above the capacity ({capacity:g}){first_time(wrong, axis)[1]}."
+        # A store that is sized may be built small, so a share of it sets no floor here.
+        floor = self.min_level.of(self.size.existing if self.size else capacity)
+        if (wrong := (least if self.max_level.is_share else floor) > most).any():
+            step, when = first_time(wrong, axis)
+            yield ("min_level",), f"is {least[step]:g}{when}, above the highest level ({most[step]:g})."
+            return
+        for key, low, high in self._ends():
+            steps = slice(None) if key == "initial_level" else slice(-1, None)
+            lowest, highest = (least if high.is_share else floor)[steps].min(), most[steps].max()
+            first, last = low.of(capacity)[0], high.of(capacity)[0]
+            if last < lowest - 1e-9 or (first > min(highest, last) + 1e-9 and not self._may_shrink(low)):
+                written = f"{first:g}" if low is high else f"{first:g} to {last:g}"
+                yield (
+                    (key,),
+                    f"is {written}, outside the store's bounds. Give a level from {lowest:g} to {highest:g}.",
+                )
+
+    def _may_shrink(self, level: Amount) -> bool:
+        return self.size is not None and level.is_share and not self.max_level.is_share
+
+    def _unbounded_level_findings(self) -> Iterator[Finding]:
+        for key, low, high in self._ends():
+            too_high = low.is_share == self.max_level.is_share and low.values[0] > self.max_level.values.max()
+            too_low = (
+                high.is_share == self.min_level.is_share and high.values[0] < self.min_level.values.min()
+            )
+            if too_high or too_low:
+                yield (key,), "lies outside min_level and max_level."

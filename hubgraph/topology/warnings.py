@@ -1,0 +1,103 @@
+"""What is allowed, but is more likely a slip than meant."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+
+from hubgraph.errors import Fault
+from hubgraph.topology.checks import feeds
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.limits import flow_limits, net_intensity
+from hubgraph.topology.randomness import random_sources
+from hubgraph.topology.schema.base import Finding
+from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.nodes import Demand
+from hubgraph.topology.schema.responses import Shiftable
+from hubgraph.topology.schema.storage import Storage
+
+
+def warnings(hub: Hub) -> list[Fault]:
+    checks = (_idle_vertices, _gaining_loop, _blocks_outside_horizon, _sections_without_effect)
+    return [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
+
+
+def _idle_vertices(hub: Hub) -> Iterator[Finding]:
+    for bus in hub.buses:
+        if not hub.links_of(bus):
+            yield ("buses", bus), f'nothing is joined to the bus "{bus}".'
+    fed, limits = _fed_buses(hub), flow_limits(hub)
+    for name, node in hub.nodes.items():
+        links = hub.links_of(name)
+        unfed = [link.bus for link in links if not link.into_bus and link.bus not in fed]
+        dead_ends = [link.bus for link in links if link.into_bus and not hub.links_out_of(link.bus)]
+        if unfed and isinstance(node, Converter | Storage):
+            yield ("nodes", name), f'can never carry flow: no supply reaches the bus "{unfed[0]}".'
+        elif not any(limits[link.name].any() for link in links):
+            why = (
+                f'nothing draws from the bus "{dead_ends[0]}"'
+                if dead_ends
+                else "its limits, or its buses', are zero"
+            )
+            yield ("nodes", name), f"can never carry flow: {why}."
+
+
+def _fed_buses(hub: Hub) -> set[str]:
+    converters = dict(hub.of_type(Converter))
+    fed = {k.bus for k in hub.links if k.into_bus and k.node not in converters and feeds(hub, k.node)}
+    while reached := {bus for c in converters.values() if c.inputs.keys() <= fed for bus in c.outputs} - fed:
+        fed |= reached
+    return fed
+
+
+def _gaining_loop(hub: Hub) -> Iterator[Finding]:
+    """A loop whose efficiencies multiply to more than 1 is a negative cycle of their negated logarithms."""
+    converters = {name: c for name, c in hub.of_type(Converter) if len(c.inputs) == 1}
+    arcs = {
+        (name, bus): _gain(converter, position, hub.axis.steps)
+        for name, converter in converters.items()
+        for position, bus in enumerate(converter.outputs, start=1)
+    }
+    # Efficiencies may vary in time: try the step at which each is highest.
+    for step in sorted({int(np.argmax(gain)) for gain in arcs.values()}):
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        for (name, bus), gain in arcs.items():
+            if gain[step] > 0:
+                graph.add_edge(next(iter(converters[name].inputs)), name, weight=1e-9)
+                graph.add_edge(name, bus, weight=-np.log(gain[step]))
+        graph.add_edges_from([("", vertex) for vertex in graph], weight=0.0)
+        if graph and nx.negative_edge_cycle(graph):
+            loop = nx.find_negative_cycle(graph, "")
+            factor = np.exp(-nx.path_weight(graph, loop, "weight"))
+            yield (
+                ("nodes", next(vertex for vertex in loop if vertex in converters)),
+                f"the loop {' -> '.join(loop)} makes energy from nothing: each round returns {factor:.3g} times as much.",
+            )
+            return
+
+
+def _gain(converter: Converter, port: int, steps: int) -> np.ndarray:
+    if (points := converter.points()) is None:
+        return converter.factors()[port] / converter.factors()[0]
+    running = points[points[:, 0] > 0]
+    return np.full(steps, (running[:, port] / running[:, 0]).max(initial=0.0))
+
+
+def _blocks_outside_horizon(hub: Hub) -> Iterator[Finding]:
+    for name, demand in hub.of_type(Demand):
+        for key, response in demand.response.items():
+            if isinstance(response, Shiftable) and not response.runs(demand.profile, hub.axis):
+                yield (
+                    ("nodes", name, "response", key),
+                    "its usual run is not wholly in the horizon, so it cannot move.",
+                )
+
+
+def _sections_without_effect(hub: Hub) -> Iterator[Finding]:
+    if hub.carbon and all(net_intensity(link) is None for link in hub.links):
+        yield ("carbon",), "no edge has `emissions` or an `allowance`."
+    if hub.reserve and not random_sources(hub, hub.reserve.bus):
+        yield (
+            ("reserve",),
+            f'no Weibull or Beta source stands on "{hub.reserve.bus}", so no reserve is needed.',
+        )
