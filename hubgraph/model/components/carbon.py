@@ -1,0 +1,171 @@
+"""Emissions, allowances, a cap, and trading on a ladder of prices."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from oemof import solph
+
+from hubgraph.errors import InputError
+from hubgraph.model.components.component import Component, solved
+from hubgraph.model.equations import Equations, assembly_of
+from hubgraph.model.ledger import Quantity
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Rule
+from hubgraph.series.axis import Floats, Period
+from hubgraph.topology.schema import carbon
+
+Factors = Mapping[tuple[Any, Any], Any]
+"""By the two ends of a flow: a number, or one for each step."""
+
+
+class CarbonBlock(Equations):
+    """In each period, with one variable for each segment k of the price curve:
+
+    emissions = sum over flows and t of factor[t] flow[t] dt <= cap
+    traded = emissions - allowances earned - lump allowance = sum over k of amount[k]
+    cost = sum over k of price[k] amount[k]
+
+    If prices rise with the amount, the cheap segments fill first by themselves, and this is an LP. Where a
+    price falls, as with a reward, a binary z says whether the traded amount lies beyond that point:
+
+    the segments before it are full if z = 1, and those after it are empty if z = 0
+
+    The outer segments are then cut to the least and the most that the flows' limits allow to be traded.
+    """
+
+    def build(self, market: "Carbon") -> None:
+        horizon, spec = self.horizon, market.spec
+        if spec is None and market.keys:
+            spec = market.checked(carbon.Carbon, market.keys, horizon.axis)
+        period: Period = spec.period if spec else "horizon"
+        emitted = self._posted("emissions", market.emissions, period)
+        earned = self._posted("allowance", market.allowances, period)
+        firsts, ends = horizon.period_bounds(period)
+        # A rolling window that ends inside a period counts on the lump's share up to its end.
+        lump = (spec.allowance if spec else 0) * (np.minimum(ends, horizon.size) - firsts) / (ends - firsts)
+        traded = emitted - earned - lump
+        cost = Linear.fixed(np.zeros(len(ends)))
+        if spec is not None:
+            self.assembly.ledger.post(("allowance", "lump", str(market)), Linear.fixed(lump), ends - 1)
+            if spec.cap is not None:
+                self.require("cap", emitted <= spec.cap, rule=Rule("cap", "carbon", "carbon"), steps=firsts)
+            cost = self._convex(spec, traded) if spec.is_convex else self._concave(spec, traded, market)
+            self.pay("carbon", str(market), cost, ends - 1)
+        starts = horizon.axis.index[firsts + horizon.start]
+        self.assembly.settlements[str(market)] = (
+            starts,
+            {"emissions": emitted, "allowance": earned + lump, "traded": traded, "cost": cost},
+        )
+
+    def _factor(self, written: Any, ends: tuple[Any, Any]) -> Floats:
+        factor = np.asarray(written, dtype=np.float64)
+        if factor.shape not in ((), (self.horizon.axis.steps,)) or not np.isfinite(factor).all():
+            raise InputError(
+                f"{self.subject}: the factor of {ends[0]}->{ends[1]} must be a number, or one a step."
+            )
+        return np.broadcast_to(factor, self.horizon.axis.steps)
+
+    def _posted(self, quantity: Quantity, factors: Factors, period: Period) -> Linear:
+        """Post each flow's amounts to the ledger, and return their sum in each period."""
+        horizon, opened = self.horizon, self.horizon.opened(period)
+        amounts, earlier = [], 0.0
+        for (source, target), written in factors.items():
+            factor = self._factor(written, (source, target))
+            amounts.append(self.flow_between(source, target) * self.per_step(factor))
+            node = target if isinstance(source, solph.Bus) else source
+            self.assembly.ledger.post((quantity, "flow", str(node)), amounts[-1])
+            earlier += (
+                float(horizon.past(("flow", f"{source}->{target}"))[opened] @ factor[opened]) * horizon.dt
+            )
+        return Linear.sum(amounts, horizon.size).grouped(horizon.periods(period)) + horizon.carried(
+            period, earlier
+        )
+
+    def _convex(self, spec: carbon.Carbon, traded: Linear) -> Linear:
+        segments, count = spec.segments(), len(traded)
+        if segments[0].price == segments[-1].price:
+            return traded * segments[0].price
+        amounts = [
+            self.variable(f"amount_{k}", s.amount(np.inf), lower=s.amount(-np.inf), size=count)
+            for k, s in enumerate(segments)
+        ]
+        self.require("trade", Linear.sum(amounts, count).equals(traded))
+        return Linear.sum([amount * s.price for amount, s in zip(amounts, segments, strict=True)], count)
+
+    def _concave(self, spec: carbon.Carbon, traded: Linear, market: "Carbon") -> Linear:
+        segments, count = spec.segments(), len(traded)
+        least, most = (traded.constant + reach for reach in self._reach(market, spec.period))
+        widths = [np.clip(s.high, least, most) - np.clip(s.low, least, most) for s in segments]
+        amounts = [self.variable(f"amount_{k}", width, size=count) for k, width in enumerate(widths)]
+        self.require("trade", (Linear.sum(amounts, count) + least).equals(traded))
+        falls = [k for k in range(1, len(segments)) if segments[k].price < segments[k - 1].price]
+        rising = list(pairwise([0, *falls, len(segments)]))
+        for (first, fall), (_, end) in pairwise(rising):
+            beyond = self.variable(f"beyond_{fall}", size=count, binary=True)
+            for k in range(first, fall):
+                self.require(f"full_{k}", amounts[k] >= beyond * widths[k])
+            for k in range(fall, end):
+                self.require(f"empty_{k}", amounts[k] <= beyond * widths[k])
+        cost = Linear.sum([amount * s.price for amount, s in zip(amounts, segments, strict=True)], count)
+        return cost + np.array([spec.cost(amount) for amount in least.tolist()])
+
+    def _reach(self, market: "Carbon", period: Period) -> tuple[Floats, Floats]:
+        """The least and the most that the flows can add to the traded amount in each period."""
+        least, most = np.zeros(self.horizon.size), np.zeros(self.horizon.size)
+        for ends in {**market.emissions, **market.allowances}:
+            emitted, earned = (
+                self._factor(by.get(ends, 0), ends) for by in (market.emissions, market.allowances)
+            )
+            net, flow = self.per_step(emitted - earned), self.flow_between(*ends)
+            if ends in market.limits:
+                limit = self.horizon.cut(
+                    self._factor(np.where(emitted == earned, 0, market.limits[ends]), ends)
+                )
+            else:
+                limit = np.array(
+                    [v.value if v.fixed else np.inf if v.ub is None else v.ub for v in flow.variables]
+                )
+            if np.isinf(limit[net != 0]).any():
+                raise InputError(
+                    f"{self.subject}: a reward needs a bound on the traded amount. Give the flow "
+                    f"{ends[0]}->{ends[1]} a nominal_capacity, or an entry in `limits`."
+                )
+            extreme = net * np.where(net != 0, limit, 0)
+            least, most = least + np.minimum(extreme, 0), most + np.maximum(extreme, 0)
+        periods = self.horizon.periods(period)
+        return np.bincount(periods, least), np.bincount(periods, most)
+
+
+class Carbon(Component):
+    """A carbon account over some flows.
+
+    `emissions` and `allowances` map the two ends of a flow to its factor per unit of energy. The other keys are
+    those of a topology's `carbon`. A reward needs each flow's bound: its own, or else an entry in `limits`.
+    """
+
+    block = CarbonBlock
+    stage = 2
+
+    def __init__(
+        self,
+        label: Any,
+        emissions: Factors,
+        allowances: Factors | None = None,
+        *,
+        limits: Factors | None = None,
+        **keys: Any,
+    ) -> None:
+        super().__init__(label)
+        self.emissions = emissions
+        self.allowances = allowances or {}
+        self.limits = limits or {}
+        self.keys = keys
+        self.spec: carbon.Carbon | None = None
+
+    def results(self, model: Any) -> pd.DataFrame:
+        """From a solved model: each period's `emissions`, `allowance`, `traded` amount and `cost`."""
+        starts, columns = assembly_of(model).settlements[str(self)]
+        return pd.DataFrame({name: solved(vector) for name, vector in columns.items()}, index=starts)

@@ -1,0 +1,58 @@
+"""Load that is dropped when called."""
+
+import numpy as np
+
+from hubgraph.model.components.demand import Response, ResponseBlock
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.topology.schema import responses
+
+
+class CurtailableBlock(ResponseBlock):
+    """change[t] = -cut[t], at a cost of compensation[t] cut[t] dt.
+
+    min[t] called[t] <= cut[t] <= max[t] called[t]
+    sum over a period of called[t] dt <= max_duration
+    begins[t] >= called[t] - called[t-1], and the sum over a period of begins[t] <= max_events
+    called[t-L] + ... + called[t] <= L, for a longest event of L steps
+
+    With no floor and none of these limits, there is no binary `called`.
+    """
+
+    def change(self, spec: responses.Curtailable, profile: Floats) -> Linear:
+        most = self.horizon.cut(spec.most_removed(profile))
+        cut = self.variable("cut", most)
+        self.compensate(cut, spec.compensation)
+        if spec.needs_calls:
+            least = self.horizon.cut(spec.min.of(profile))
+            called = self.variable("called", self.horizon.cut(spec.window.steps), binary=True)
+            self.show("called", called)
+            self.require("at_most", cut <= called * most, where=most > 0)
+            self.require("at_least", cut >= called * least, where=least > 0)
+            self._limit_calls(spec, called)
+        return -cut
+
+    def _limit_calls(self, spec: responses.Curtailable, called: Linear) -> None:
+        horizon = self.horizon
+        periods = horizon.periods(spec.period)
+        past = horizon.past(self.key("called"))
+        earlier = past[horizon.opened(spec.period)]
+        if spec.max_duration is not None:
+            used = called.grouped(periods) + horizon.carried(spec.period, earlier.sum())
+            self.require("duration", used <= horizon.axis.steps_within(spec.max_duration))
+        if spec.max_events is not None:
+            begins = self.variable("begins", 1)
+            goes_on = called.previous(earlier[-1:].sum()) * (np.diff(periods, prepend=0) == 0)
+            self.require("beginning", begins >= called - goes_on)
+            begun = horizon.carried(spec.period, (np.diff(earlier, prepend=0) > 0).sum())
+            self.require("events", begins.grouped(periods) + begun <= spec.max_events)
+        if spec.max_event_duration is not None:
+            longest = horizon.axis.steps_within(spec.max_event_duration)
+            self.require("event_length", called.trailing(longest + 1, past) <= longest)
+
+
+class Curtailable(Response):
+    """Keys: `max`, `min`, `max_duration`, `max_events`, `max_event_duration`, `window`, `period`, `compensation`."""
+
+    kind = "curtailable"
+    block = CurtailableBlock

@@ -1,0 +1,36 @@
+"""What is counted and paid on an edge: its energy and its peaks."""
+
+import numpy as np
+
+from hubgraph.model.equations import Equations
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Rule
+from hubgraph.topology.hub import Link
+
+
+class MeterBlock(Equations):
+    """cost = sum over accounts and t of rate[t] flow[t] dt + sum over periods p of peak_price peak[p]
+
+    sum over t of flow[t] dt <= max_energy
+    peak[p] >= flow[t] for each t in p, and the first peak is at least peak_floor
+    """
+
+    def build(self, link: Link) -> None:
+        edge, horizon = link.edge, self.horizon
+        flow, past = self.assembly.series["flow", link.name], horizon.past(("flow", link.name))
+        for account, rate in edge.rates():
+            self.pay(account, link.node, flow * self.per_step(rate))
+        if edge.max_energy is not None:
+            energy = (flow.total() + past.sum()) * horizon.dt
+            self.require("energy", energy <= edge.max_energy, rule=Rule("max_energy", link.name, "energy"))
+        if edge.peak_price is not None:
+            opened = horizon.opened(edge.peak_period)
+            reached = past[opened].max(initial=edge.peak_floor if opened.start == 0 else 0.0)
+            self._charge_peaks(link, flow, reached, edge.peak_price)
+
+    def _charge_peaks(self, link: Link, flow: Linear, reached: float, price: float) -> None:
+        period = link.edge.peak_period
+        floors = self.horizon.carried(period, reached)
+        peak = self.variable("peak", np.inf, lower=floors, size=len(floors))
+        self.require("under_peak", flow <= peak[self.horizon.periods(period)])
+        self.pay("peak", link.node, peak * price, self.horizon.period_bounds(period)[1] - 1)

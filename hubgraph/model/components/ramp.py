@@ -1,0 +1,35 @@
+"""Limits on how fast a flow, or a grid's net exchange, changes."""
+
+import numpy as np
+
+from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.equations import Equations
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Rule
+from hubgraph.series.axis import Floats
+from hubgraph.topology.schema.edges import Edge
+from hubgraph.topology.schema.nodes import Grid
+
+
+class RampBlock(Equations):
+    """-ramp_down[t] dt <= power[t] - power[t-1] <= ramp_up[t] dt
+
+    On a committed edge the two limits become, with r = ramp dt:
+
+    power[t] - power[t-1] <= r on[t-1] + max(r, min) start[t]
+    power[t-1] - power[t] <= r on[t] + max(r, min) stop[t]
+    """
+
+    def build(
+        self, spec: Edge | Grid, power: Linear, past: Floats, unit: CommitmentBlock | None = None
+    ) -> None:
+        before = float(past[-1]) if len(past) else spec.initial_power
+        rise = power - power.previous(before or 0.0)
+        bound = (np.arange(self.horizon.size) > 0) | (before is not None)
+        for key, ramp, change in (("ramp_up", spec.ramp_up, rise), ("ramp_down", spec.ramp_down, -rise)):
+            if ramp is None:
+                continue
+            room: Linear | Floats = self.per_step(ramp)
+            if unit is not None and isinstance(spec, Edge) and spec.commitment:
+                room = unit.ramp_room(self.per_step(ramp), spec.commitment.min, rising=key == "ramp_up")
+            self.require(key, change <= room, where=bound, rule=Rule(key, self.subject, "power"))

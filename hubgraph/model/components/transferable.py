@@ -1,0 +1,50 @@
+"""Load that moves in any parts."""
+
+import numpy as np
+
+from hubgraph.model.components.demand import Response, ResponseBlock
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Exclusion
+from hubgraph.series.axis import Floats
+from hubgraph.topology.schema import responses
+
+
+class TransferableBlock(ResponseBlock):
+    """change[t] = added[t] - removed[t], and its sum over each period is zero.
+
+    cost = sum over t of (compensation[t] removed[t] + compensation_up[t] added[t]) dt
+
+    With a longest delay of L steps, what is owed must stem from the last L steps:
+
+    owed[t] = owed[t-1] - change[t]
+    -(added[t-L+1] + ... + added[t]) <= owed[t] <= removed[t-L+1] + ... + removed[t]
+
+    No step may then both add and remove, or it could pass a debt on as new.
+    """
+
+    def change(self, spec: responses.Transferable, profile: Floats) -> Linear:
+        horizon = self.horizon
+        most_added = horizon.cut(spec.most_added(profile, horizon.axis))
+        most_removed = horizon.cut(spec.most_removed(profile))
+        added, removed = self.variable("added", most_added), self.variable("removed", most_removed)
+        change = added - removed
+        earlier = horizon.past(self.key("change"))[horizon.opened(spec.period)]
+        carried = horizon.carried(spec.period, earlier.sum())
+        self.require("conserved", (change.grouped(horizon.periods(spec.period)) + carried).equals(0))
+        self.compensate(removed, spec.compensation)
+        self.compensate(added, spec.compensation_up)
+        if spec.max_delay is not None:
+            delay = horizon.axis.steps_within(spec.max_delay)
+            owed = self.variable("owed", lower=-np.inf)
+            self.require("owing", owed.equals(owed.previous(-earlier.sum()) - change))
+            self.require("put_off", owed <= removed.trailing(delay, np.maximum(-earlier, 0)))
+            self.require("brought_forward", -owed <= added.trailing(delay, np.maximum(earlier, 0)))
+            self.exclude(Exclusion(self.subject, added, removed, most_added, most_removed))
+        return change
+
+
+class Transferable(Response):
+    """Keys: `up`, `down`, `window`, `period`, `max_delay`, `compensation`, `compensation_up`."""
+
+    kind = "transferable"
+    block = TransferableBlock

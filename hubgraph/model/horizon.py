@@ -1,0 +1,79 @@
+"""The steps that one model covers, and what was scheduled before them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubgraph.series.axis import Floats, Ints, Period, TimeAxis
+
+T = TypeVar("T", bound=np.generic)
+
+Key = tuple[str, ...]
+"""Names a series of a schedule, such as ("flow", "chp->heat")."""
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """Steps `start` to `stop` of the hub's axis: all of them, or one window of a rolling run.
+
+    `planned` holds each series over the whole axis. It is final before `start`; beyond, it is the last plan.
+    """
+
+    axis: TimeAxis
+    start: int
+    stop: int
+    planned: Mapping[Key, Floats] = field(default_factory=dict)
+    holds_final_levels: bool = True
+
+    @classmethod
+    def whole(cls, axis: TimeAxis) -> "Horizon":
+        return cls(axis, 0, axis.steps)
+
+    @property
+    def steps(self) -> slice:
+        return slice(self.start, self.stop)
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def dt(self) -> float:
+        return self.axis.dt
+
+    @property
+    def is_whole(self) -> bool:
+        return self.size == self.axis.steps
+
+    def cut(self, values: NDArray[T]) -> NDArray[T]:
+        return values[self.start : self.stop]
+
+    def past(self, key: Key) -> Floats:
+        return self.planned[key][: self.start] if self.start else np.zeros(0)
+
+    def periods(self, period: Period) -> Ints:
+        """Each step's period, counted from the first step's."""
+        periods = self.cut(self.axis.periods(period))
+        return periods - int(periods[0])
+
+    def opened(self, period: Period) -> slice:
+        """The steps before `start` that belong to the first period."""
+        periods = self.axis.periods(period)
+        return slice(int(np.searchsorted(periods, periods[self.start])), self.start)
+
+    def carried(self, period: Period, amount: float) -> Floats:
+        """For each period, what it brings along: `amount` for the first, and nothing for the rest."""
+        carried = np.zeros(self.periods(period)[-1] + 1)
+        carried[0] = amount
+        return carried
+
+    def period_bounds(self, period: Period) -> tuple[Ints, Ints]:
+        """Each period's first step and its end, counted from `start`. They may lie outside this horizon."""
+        periods = self.axis.periods(period)
+        numbers = np.arange(periods[self.start], periods[self.stop - 1] + 1)
+        return np.searchsorted(periods, numbers) - self.start, np.searchsorted(
+            periods, numbers + 1
+        ) - self.start

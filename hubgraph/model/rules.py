@@ -1,0 +1,63 @@
+"""What the blocks hand to the solver besides plain rows. Nothing here needs Pyomo."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from hubgraph.model.linear import Linear, Relation
+from hubgraph.series.axis import Floats
+
+Measure = Literal["power", "energy", "carbon", ""]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Rows that a user can change through one key, named when they make a hub infeasible."""
+
+    kind: str
+    subject: str
+    measure: Measure = ""
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """In each step, at most one of two variables is above zero.
+
+    `cuts` are vectors that exclusivity keeps at or below zero, though the other rows alone would not.
+    """
+
+    subject: str
+    first: Linear
+    second: Linear
+    first_limit: Floats
+    second_limit: Floats
+    cuts: tuple[Linear, ...] = ()
+
+
+def switched(first: Linear, second: Linear, switch: Linear, limits: tuple[Floats, Floats]) -> Relation:
+    """first <= its limit x switch, and second <= its limit x (1 - switch)."""
+    return Linear.stack([first - switch * limits[0], second + (switch - 1) * limits[1]]) <= 0
+
+
+def no_limit(subject: str) -> str:
+    return (
+        f'"{subject}" may not run both ways in one step, which takes a limit on each way, and nothing in the '
+        "hub gives one. Give both of its edges a `max`, or set `exclusive: false`."
+    )
+
+
+@dataclass(frozen=True)
+class LossCurve:
+    """loss = exact(power, level / capacity), which the solver linearises again around each schedule it finds."""
+
+    loss: Linear
+    power: Linear
+    level: Linear
+    capacity: float
+    power_limit: Floats
+    first_slope: Floats
+    exact: Callable[[Floats, Floats], Floats]
+    dt: float
+
+    def first_guess(self) -> Relation:
+        return self.loss.equals(self.power * self.first_slope)
