@@ -1,0 +1,85 @@
+"""Why a problem has no optimum: the least that some rules must give way, or a direction that earns for ever."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Rule
+from hubgraph.series.axis import Floats
+from hubgraph.solver.compiled import RowGroup
+from hubgraph.solver.problem import Matrix, Pairs, Problem
+from hubgraph.solver.search import Solver
+
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Breach:
+    """`amount` is above zero where a row falls short of its lower bound, and below where it passes its upper."""
+
+    rule: Rule
+    step: int | None
+    amount: float
+
+
+def breaches(
+    problem: Problem, groups: Sequence[RowGroup], solver: Solver
+) -> tuple[list[Breach], Floats] | None:
+    """The least breaches of these rows that allow a schedule, and that schedule. None if they are not enough."""
+    rows = np.concatenate([group.rows for group in groups])
+    wider, short = problem.with_columns(len(rows))
+    wider, over = wider.with_columns(len(rows))
+    slack = (short - over).grouped(rows, len(problem.row_lower))
+    # Among equal choices, a store would let a shortage be met early and a surplus late. Name the step itself.
+    lateness = np.concatenate([np.linspace(0, 1e-3, len(group.rows)) for group in groups])
+    objective = (short * (1 - lateness) + over * (1 - lateness)).total()
+    found = solver.solve(
+        replace(wider, matrix=Matrix.of(problem.matrix.as_linear() + slack)).minimising(objective)
+    )
+    if found.x is None:
+        return None
+    amounts = np.split((short - over).at(found.x), np.cumsum([len(group.rows) for group in groups])[:-1])
+    breached = [
+        Breach(group.rule, None if group.steps is None else int(group.steps[row]), float(own[row]))
+        for group, own in zip(groups, amounts, strict=True)
+        for row in np.flatnonzero(np.abs(own) > _NOISE)
+    ]
+    return (breached, found.x) if breached else None
+
+
+def binding(problem: Problem, groups: Sequence[RowGroup], x: Floats, step: int) -> list[Rule]:
+    """The rules with a row at its bound in a step. A bound on total energy counts in every step."""
+    activity = problem.matrix.as_linear().at(x)
+    room = np.minimum(activity - problem.row_lower, problem.row_upper - activity)
+    return [
+        group.rule
+        for group in groups
+        if (room[group.rows[(group.steps == step) | (group.rule.kind == "max_energy")]] <= _NOISE).any()
+    ]
+
+
+def is_feasible(problem: Problem, solver: Solver) -> bool:
+    return solver.solve(problem.minimising(Linear.fixed(0.0))).x is not None
+
+
+def earning_direction(problem: Problem, flows: Linear, solver: Solver) -> Floats | None:
+    """The least flow that earns one unit of money and can be added to any schedule as often as one likes."""
+
+    def open_ended(bounds: Floats) -> Floats:
+        return np.where(np.isfinite(bounds), 0.0, bounds)
+
+    limited = problem.within_pair_limits()
+    cone = replace(
+        limited,
+        lower=open_ended(limited.lower),
+        upper=open_ended(limited.upper),
+        row_lower=open_ended(limited.row_lower),
+        row_upper=open_ended(limited.row_upper),
+        integers=limited.integers[:0],
+        pairs=Pairs.of([]),
+        curves=(),
+    )
+    earnings = (Linear.of(np.arange(len(problem.cost))) * problem.cost).total()
+    return solver.solve(cone.with_rows(earnings <= -1).minimising(flows.total())).x

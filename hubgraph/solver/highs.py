@@ -1,0 +1,183 @@
+"""HiGHS, kept warm from one linear problem to the next."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from hubgraph.errors import NoSolutionError
+from hubgraph.series.axis import Floats
+from hubgraph.solver.problem import Problem, Solution, Status
+from hubgraph.solver.stopping import Progress, Settings, interrupted
+
+_MODEL = highspy.HighsModelStatus
+_STATUS: dict[Any, Status] = {
+    _MODEL.kOptimal: "optimal",
+    _MODEL.kInfeasible: "infeasible",
+    _MODEL.kUnbounded: "unbounded",
+    _MODEL.kUnboundedOrInfeasible: "unbounded",
+    _MODEL.kTimeLimit: "time_limit",
+    _MODEL.kInterrupt: "interrupted",
+    _MODEL.kHighsInterrupt: "interrupted",
+}
+SMALL = 5_000
+"""Up to this many columns, HiGHS's heuristics and a watch for Ctrl-C cost more than they bring."""
+
+_LEAN_SEARCH = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+}
+
+
+def release_threads() -> None:
+    """A forked process would wait for ever on threads of HiGHS's that it did not inherit."""
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+class HighsEngine:
+    def __init__(self, settings: Settings, progress: Progress) -> None:
+        self.settings = settings
+        self.progress = progress
+        self._warm = _quiet_highs()
+        self._loaded: Problem | None = None
+
+    def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
+        """Solve without integrality, from the last basis. `to_the_end` ignores the time limit and Ctrl-C."""
+        self._bring_up_to(problem)
+        highs = self._warm
+        is_watched = len(problem.cost) > SMALL and not to_the_end
+        if is_watched:
+            highs.cbSimplexInterrupt.subscribe(_stop_if_interrupted)
+        if self.settings.time_limit is not None:
+            # HiGHS holds its limit against the time of all its runs together.
+            seconds = np.inf if to_the_end else highs.getRunTime() + self.settings.seconds_left
+            highs.setOptionValue("time_limit", seconds)
+        highs.run()
+        if highs.getModelStatus() not in _STATUS:
+            highs.clearSolver()
+            highs.run()
+        if is_watched:
+            highs.cbSimplexInterrupt.clear()
+        if (status := _status(highs)) != "optimal":
+            return Solution(status)
+        found = highs.getSolution()
+        objective = highs.getObjectiveValue()
+        return Solution(
+            status,
+            np.array(found.col_value),
+            objective,
+            objective,
+            np.array(found.row_dual) if duals else None,
+        )
+
+    def mixed(self, problem: Problem, start: Floats | None) -> Solution:
+        highs = _quiet_highs()
+        _load(highs, problem, with_integers=True)
+        options = {
+            "mip_rel_gap": self.settings.gap,
+            "mip_abs_gap": 1e-7,
+            "time_limit": self.settings.seconds_left,
+        }
+        for name, value in (options | (_LEAN_SEARCH if len(problem.cost) <= SMALL else {})).items():
+            highs.setOptionValue(name, value)
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        highs.cbMipInterrupt.subscribe(self._watch_search)
+        highs.run()
+        status, info = _status(highs), highs.getInfo()
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible or status == "unbounded":
+            return Solution(status)
+        return Solution(
+            status,
+            np.array(highs.getSolution().col_value),
+            info.objective_function_value,
+            info.mip_dual_bound,
+        )
+
+    def _watch_search(self, event: Any) -> None:
+        _stop_if_interrupted(event)
+        if event.data_out.running_time > 1 and event.data_out.mip_gap < np.inf:
+            self.progress(f"Searching, gap {event.data_out.mip_gap:.3%}", 0, 0)
+
+    def _bring_up_to(self, problem: Problem) -> None:
+        """Send only what differs from the problem that HiGHS holds."""
+        highs, held = self._warm, self._loaded
+        self._loaded = problem
+        if held is None or held.matrix is not problem.matrix or len(held.cost) != len(problem.cost):
+            basis = highs.getBasis()
+            _load(highs, problem, with_integers=False)
+            if (
+                held
+                and basis.valid
+                and (len(held.cost), len(held.row_lower)) == (len(problem.cost), len(problem.row_lower))
+            ):
+                highs.setBasis(basis)
+            return
+        if held.cost is not problem.cost and len(changed := _differing((held.cost, problem.cost))):
+            highs.changeColsCost(len(changed), changed, problem.cost[changed])
+        if held.offset != problem.offset:
+            highs.changeObjectiveOffset(problem.offset)
+        if len(changed := _differing((held.lower, problem.lower), (held.upper, problem.upper))):
+            highs.changeColsBounds(len(changed), changed, problem.lower[changed], problem.upper[changed])
+        if held.row_lower is not problem.row_lower or held.row_upper is not problem.row_upper:
+            for row in _differing((held.row_lower, problem.row_lower), (held.row_upper, problem.row_upper)):
+                highs.changeRowBounds(row, problem.row_lower[row], problem.row_upper[row])
+
+
+def _differing(*pairs: tuple[Floats, Floats]) -> Any:
+    differs = pairs[0][0] != pairs[0][1]
+    for before, after in pairs[1:]:
+        differs |= before != after
+    return differs.nonzero()[0].astype(np.int32)
+
+
+def _quiet_highs() -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _stop_if_interrupted(event: Any) -> None:
+    # Python runs its signal handlers only while Python code runs, so this callback also lets Ctrl-C in.
+    if interrupted():
+        event.interrupt()
+
+
+def _load(highs: Any, problem: Problem, *, with_integers: bool) -> None:
+    integrality = np.zeros(len(problem.cost), dtype=np.int32)
+    integrality[problem.integers] = with_integers
+    matrix = problem.matrix
+    outcome = highs.passModel(
+        len(problem.cost),
+        len(problem.row_lower),
+        len(matrix.values),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        problem.offset,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        matrix.starts,
+        matrix.columns,
+        matrix.values,
+        integrality,
+    )
+    if outcome == highspy.HighsStatus.kError:
+        raise NoSolutionError(f"HiGHS refused the model. {_SCALE_ADVICE}")
+
+
+_SCALE_ADVICE = (
+    "Its numbers may span too many orders of magnitude: remove a huge `max`, or choose other `units`."
+)
+
+
+def _status(highs: Any) -> Status:
+    if (status := highs.getModelStatus()) not in _STATUS:
+        raise NoSolutionError(f"HiGHS stopped with: {highs.modelStatusToString(status)}. {_SCALE_ADVICE}")
+    return _STATUS[status]

@@ -1,0 +1,207 @@
+"""A compiled problem as arrays. It never changes: a study derives variants of it, which share what they can."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubgraph.model.linear import Linear, Numbers, Relation
+from hubgraph.model.rules import Exclusion, LossCurve, switched
+from hubgraph.series.axis import Floats, Ints, Mask
+
+Status = Literal["optimal", "time_limit", "interrupted", "infeasible", "unbounded"]
+
+_IDLE = 1e-7
+_SMALLEST_GAP = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Compressed rows."""
+
+    starts: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    values: Floats
+
+    @classmethod
+    def of(cls, rows: Linear) -> "Matrix":
+        """Terms of one row in the same column are added up."""
+        width = int(rows.variables.max(initial=0)) + 1
+        cells, cell_of_term = np.unique(rows.rows * width + rows.variables, return_inverse=True)
+        values = np.bincount(cell_of_term, rows.coefficients, len(cells)).astype(np.float64)
+        row, column = np.divmod(cells[values != 0], width)
+        starts = np.searchsorted(row, np.arange(len(rows) + 1))
+        return cls(starts.astype(np.int32), column.astype(np.int32), values[values != 0])
+
+    def above(self, other: "Matrix") -> "Matrix":
+        starts = np.concatenate((self.starts[:-1], other.starts + self.starts[-1]))
+        return Matrix(
+            starts, np.concatenate((self.columns, other.columns)), np.concatenate((self.values, other.values))
+        )
+
+    def as_linear(self) -> Linear:
+        count = len(self.starts) - 1
+        rows = np.repeat(np.arange(count), np.diff(self.starts))
+        return Linear(rows, self.columns.astype(np.int64), self.values, np.zeros(count))
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Pairs of columns of which at most one may be above zero."""
+
+    first: Ints
+    second: Ints
+    first_limit: Floats
+    second_limit: Floats
+    owner: Ints
+    subjects: list[str]
+    cuts: Linear
+    pair_of_cut: Ints
+
+    @classmethod
+    def of(cls, exclusions: list[Exclusion]) -> "Pairs":
+        def joined(parts: list[Floats]) -> Floats:
+            return np.concatenate([np.zeros(0), *parts])
+
+        sizes = [len(exclusion.first) for exclusion in exclusions]
+        pairs = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]) if sizes else []
+        cut_pairs = [own for exclusion, own in zip(exclusions, pairs, strict=True) for _ in exclusion.cuts]
+        return cls(
+            Linear.stack([exclusion.first for exclusion in exclusions]).variables,
+            Linear.stack([exclusion.second for exclusion in exclusions]).variables,
+            joined([exclusion.first_limit for exclusion in exclusions]),
+            joined([exclusion.second_limit for exclusion in exclusions]),
+            np.repeat(np.arange(len(sizes)), sizes),
+            [exclusion.subject for exclusion in exclusions],
+            Linear.stack([cut for exclusion in exclusions for cut in exclusion.cuts]),
+            np.concatenate([np.zeros(0, dtype=np.int64), *cut_pairs]),
+        )
+
+    @property
+    def bounded(self) -> Mask:
+        return np.isfinite(self.first_limit) & np.isfinite(self.second_limit)
+
+    def violated(self, x: Floats) -> Mask:
+        return np.minimum(x[self.first], x[self.second]) > _IDLE
+
+    def weaker(self, x: Floats, which: Mask) -> Ints:
+        """The column to close in each of these pairs."""
+        return np.where(x[self.first] >= x[self.second], self.second, self.first)[which]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise cost x + offset."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integers: Ints
+    matrix: Matrix
+    row_lower: Floats
+    row_upper: Floats
+    pairs: Pairs
+    curves: tuple[LossCurve, ...] = ()
+    has_cuts: bool = False
+
+    def minimising(self, objective: Linear) -> "Problem":
+        cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)
+        return replace(self, cost=cost, offset=float(objective.constant.sum()))
+
+    def objective_at(self, x: Floats) -> float:
+        return float(self.cost @ x) + self.offset
+
+    def with_rows(self, relation: Relation) -> "Problem":
+        constant = relation.expression.constant
+        return replace(
+            self,
+            matrix=self.matrix.above(Matrix.of(relation.expression)),
+            row_lower=np.concatenate((self.row_lower, relation.lower - constant)),
+            row_upper=np.concatenate((self.row_upper, relation.upper - constant)),
+        )
+
+    def with_columns(
+        self, count: int, lower: Numbers = 0.0, upper: Numbers = np.inf
+    ) -> tuple["Problem", Linear]:
+        zeros = np.zeros(count)
+        wider = replace(
+            self,
+            cost=np.concatenate((self.cost, zeros)),
+            lower=np.concatenate((self.lower, zeros + lower)),
+            upper=np.concatenate((self.upper, zeros + upper)),
+        )
+        return wider, Linear.of(np.arange(len(self.cost), len(wider.cost)))
+
+    def with_gauge(self, expression: Linear) -> tuple["Problem", Linear]:
+        """Free columns that equal an expression. Bounding them later leaves the matrix, and so the basis, as it is."""
+        wider, gauge = self.with_columns(len(expression), lower=-np.inf)
+        return wider.with_rows(gauge.equals(expression)), gauge
+
+    def within(self, columns: Linear | Ints, lower: Numbers = -np.inf, upper: Numbers = np.inf) -> "Problem":
+        """With narrower bounds on some columns."""
+        which = columns.variables if isinstance(columns, Linear) else columns
+        new_lower, new_upper = self.lower.copy(), self.upper.copy()
+        new_lower[which] = np.maximum(new_lower[which], lower)
+        new_upper[which] = np.minimum(new_upper[which], upper)
+        return replace(self, lower=new_lower, upper=new_upper)
+
+    def with_integers_at(self, x: Floats) -> "Problem":
+        whole = x[self.integers].round()
+        return replace(self.within(self.integers, whole, whole), integers=self.integers[:0])
+
+    def within_pair_limits(self) -> "Problem":
+        pairs = self.pairs
+        return self.within(pairs.first, upper=pairs.first_limit).within(
+            pairs.second, upper=pairs.second_limit
+        )
+
+    def with_cuts(self) -> "Problem":
+        """With all that exclusivity implies for the relaxation. It pays when a problem is solved many times."""
+        pairs = self.pairs
+        both = pairs.bounded & (pairs.first_limit > 0) & (pairs.second_limit > 0)
+        first, second = Linear.of(pairs.first[both]), Linear.of(pairs.second[both])
+        hull = (
+            first + second * (pairs.first_limit[both] / pairs.second_limit[both]) <= pairs.first_limit[both]
+        )
+        return replace(self.within_pair_limits().with_rows(hull).with_rows(pairs.cuts <= 0), has_cuts=True)
+
+    def with_switches(self, which: Mask) -> "Problem":
+        """With a binary for each of these pairs."""
+        pairs = self.pairs
+        wider, switch = self.with_columns(int(which.sum()), upper=1.0)
+        limits = (pairs.first_limit[which], pairs.second_limit[which])
+        wider = wider.with_rows(
+            switched(Linear.of(pairs.first[which]), Linear.of(pairs.second[which]), switch, limits)
+        )
+        if not self.has_cuts:
+            wider = wider.with_rows(pairs.cuts[which[pairs.pair_of_cut]] <= 0)
+        return replace(wider, integers=np.concatenate((self.integers, switch.variables)))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`x` is None if there is no schedule. No schedule has an objective below `bound`."""
+
+    status: Status
+    x: Floats | None = None
+    objective: float = np.inf
+    bound: float = -np.inf
+    duals: Floats | None = None
+    has_fixed_integers: bool = False
+
+    @property
+    def gap(self) -> float:
+        """Relative to the objective; near zero, where that means nothing, to 1e-3."""
+        distance = max(0.0, self.objective - self.bound)
+        return 0.0 if distance <= _SMALLEST_GAP else distance / max(abs(self.objective), 1e-3)
+
+    @property
+    def was_stopped(self) -> bool:
+        return self.status in ("time_limit", "interrupted")
+
+    @property
+    def columns(self) -> Floats:
+        assert self.x is not None
+        return self.x

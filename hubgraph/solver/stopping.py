@@ -1,0 +1,97 @@
+"""When to stop: a gap, a time limit, or Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Protocol
+
+from hubgraph.errors import InputError
+
+
+class Flag(Protocol):
+    def set(self) -> None: ...
+    def is_set(self) -> bool: ...
+
+
+class _Interruption:
+    """The flag that Ctrl-C raises. A pool of workers swaps in one that all its processes share."""
+
+    flag: Flag = threading.Event()
+    is_watched = False
+
+
+def interrupted() -> bool:
+    return _Interruption.flag.is_set()
+
+
+def share_interruption(flag: Flag) -> Flag:
+    """Use this flag from now on, and return the one before it."""
+    before, _Interruption.flag = _Interruption.flag, flag
+    if before.is_set():
+        flag.set()
+    return before
+
+
+@contextmanager
+def graceful_interrupt() -> Iterator[None]:
+    """Inside, the first Ctrl-C asks the solvers to stop with what they have. A second one aborts."""
+    if _Interruption.is_watched or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def on_signal(*_: Any) -> None:
+        if interrupted():
+            raise KeyboardInterrupt
+        _Interruption.flag.set()
+
+    _Interruption.is_watched = True
+    before = signal.signal(signal.SIGINT, on_signal)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        _Interruption.flag, _Interruption.is_watched = threading.Event(), False
+
+
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how many parts of it are finished, and how many there are (0 if unknown)."""
+
+
+def silently(_what: str, _done: int, _total: int) -> None:
+    """The progress of a run that nobody watches."""
+
+
+@dataclass
+class Settings:
+    """How to solve. The time limit runs from `started`, which is when the model stands."""
+
+    solver: str = "highs"
+    gap: float = 1e-4
+    time_limit: float | None = None
+    started: float = field(default_factory=time.time)
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"the gap is relative, so it must lie from 0 to 1, not {self.gap:g}.")
+        if self.time_limit is not None and not self.time_limit > 0:
+            raise InputError(f"the time limit must be above zero seconds, not {self.time_limit:g}.")
+
+    def start_clock(self) -> None:
+        self.started = time.time()
+
+    def restarted(self) -> "Settings":
+        return replace(self, started=time.time())
+
+    @property
+    def seconds_left(self) -> float:
+        return (
+            float("inf")
+            if self.time_limit is None
+            else max(0.0, self.started + self.time_limit - time.time())
+        )
+
+    def reason_to_stop(self) -> Literal["interrupted", "time_limit"] | None:
+        return "interrupted" if interrupted() else "time_limit" if self.seconds_left <= 0 else None

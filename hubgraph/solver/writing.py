@@ -1,0 +1,41 @@
+"""A model as an LP or MPS file."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from hubgraph.errors import InputError
+from hubgraph.model.lean import HubModel
+from hubgraph.saving import replacing
+
+_FORMATS = (".lp", ".mps")
+
+
+def check_model_path(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(
+            f"{path}: a model's format follows its extension, which is one of {', '.join(_FORMATS)}."
+        )
+
+
+def write_model(model: HubModel, path: Path) -> None:
+    check_model_path(path)
+    model.complete()
+    taken: dict[str, int] = {}
+
+    def label(part: Any) -> str:
+        # The formats allow few characters, so two of a user's names may come out alike.
+        block = part.parent_block()
+        name = part.getname() if not hasattr(block, "subject") else f"{block.subject}.{part.getname()}"
+        if block is not model and not hasattr(block, "subject"):
+            name = f"{block.local_name}.{name}"
+        name = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[-90:]
+        name = name if re.match("[a-df-zA-DF-Z]", name) else f"x_{name}"
+        taken[name] = taken.get(name, 0) + 1
+        return name if taken[name] == 1 else f"{name}__{taken[name]}"
+
+    options: dict[str, Any] = {"labeler": label}
+    if path.suffix.lower() == ".mps":
+        options["skip_objective_sense"] = True
+    with replacing(path) as draft:
+        model.write(str(draft), format=path.suffix.lower()[1:], io_options=options)
