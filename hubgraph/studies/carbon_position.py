@@ -1,0 +1,77 @@
+"""A schedule's emissions and allowances in each trading period, and where they fall on the ladder."""
+
+import numpy as np
+
+from hubgraph.series.axis import Floats, Ints, spans
+from hubgraph.solver.compiled import Schedule
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+from hubgraph.topology.schema.carbon import Carbon, Segment
+
+
+def _periods(hub: Hub) -> Ints:
+    return hub.axis.periods(hub.carbon.period if hub.carbon else "horizon")
+
+
+def position(hub: Hub, schedule: Schedule) -> tuple[Floats, Floats]:
+    emitted, earned = np.zeros(hub.axis.steps), np.zeros(hub.axis.steps)
+    for link in hub.links:
+        for total, factor in ((emitted, link.edge.emissions), (earned, link.edge.allowance)):
+            if factor is not None:
+                total += factor * schedule.series["flow", link.name] * hub.axis.dt
+    periods = _periods(hub)
+    return np.bincount(periods, emitted), np.bincount(periods, earned) + (
+        hub.carbon.allowance if hub.carbon else 0.0
+    )
+
+
+def _tier(segment: Segment, spec: Carbon) -> Document:
+    side = [other for other in spec.segments() if (other.low < 0) == (segment.low < 0)]
+    outwards = side[::-1] if segment.low < 0 else side
+    return {
+        "side": "sold" if segment.low < 0 else "bought",
+        "tier": outwards.index(segment) + 1,
+        "from": segment.low if np.isfinite(segment.low) else None,
+        "to": segment.high if np.isfinite(segment.high) else None,
+        "price": segment.price,
+    }
+
+
+def carbon_summary(hub: Hub, schedule: Schedule) -> Document:
+    def by_node(quantity: str) -> dict[str, float]:
+        return {line[2]: amount for line, amount in schedule.lines.items() if line[0] == quantity}
+
+    spec = hub.carbon
+    emissions, allowance = schedule.total("emissions"), schedule.total("allowance")
+    summary: Document = {
+        "emissions": emissions,
+        "allowance": allowance,
+        "traded": emissions - allowance if spec else 0.0,
+        "cost": schedule.lines.get(("cost", "carbon", hub.carbon_account), 0.0),
+        "emissions_by_source": by_node("emissions"),
+        "allowance_by_source": by_node("allowance"),
+        "cap": spec.cap if spec else None,
+        "tiers": [],
+        "periods": [],
+    }
+    if spec is None:
+        return summary
+    segments = spec.segments()
+    for span, emitted, earned in zip(
+        spans(_periods(hub)), *(own.tolist() for own in position(hub, schedule)), strict=True
+    ):
+        amounts = [segment.amount(emitted - earned) for segment in segments]
+        summary["periods"].append(
+            {
+                "start": hub.axis.points[span.start].isoformat(),
+                "emissions": emitted,
+                "allowance": earned,
+                "traded": emitted - earned,
+                "cost": spec.cost(emitted - earned),
+                "tier_amounts": amounts,
+            }
+        )
+    for k, segment in enumerate(segments):
+        amount = sum(period["tier_amounts"][k] for period in summary["periods"])
+        summary["tiers"].append(_tier(segment, spec) | {"amount": amount, "cost": amount * segment.price})
+    return summary

@@ -1,0 +1,50 @@
+"""What every result document starts with."""
+
+import sys
+from typing import Any
+
+import highspy
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.solver.stopping import Settings
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document, outline
+from hubgraph.version import RESULT_FORMAT, __version__
+
+
+def listed(values: Floats) -> list[Any]:
+    """Without the solver's noise. What is not known is null."""
+    cleaned = np.round(values, 9) + 0.0
+    if np.isfinite(cleaned).all():
+        return list(cleaned.tolist())
+    return [value if np.isfinite(value) else None for value in cleaned.tolist()]
+
+
+def _versions() -> dict[str, str]:
+    loaded = {name: sys.modules.get(name) for name in ("oemof.solph", "pyomo", "pandas", "numpy")}
+    return {
+        "hubgraph": __version__,
+        "python": sys.version.split()[0],
+        "highs": highspy.Highs().version(),
+        **{name: module.__version__ for name, module in loaded.items() if module is not None},
+    }
+
+
+def document(kind: str, hub: Hub, settings: Settings, body: Document) -> Document:
+    origin = hub.origin
+    return {
+        "kind": kind,
+        "format": RESULT_FORMAT,
+        **body,
+        "notes": body.get("notes", []),
+        "hub": outline(hub),
+        "input": {
+            "file": origin.file,
+            "sha256": origin.digest,
+            "scenarios": list(origin.scenarios),
+            "set": list(origin.settings),
+        },
+        "solver": {"name": settings.solver, "gap": settings.gap, "time_limit": settings.time_limit},
+        "versions": _versions(),
+    }
