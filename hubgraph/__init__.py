@@ -1,0 +1,70 @@
+"""Schedule an energy hub from its YAML graph, and see how far it can flex.
+
+What this module exports is the public interface; every other module may change. Names are imported when
+first used, as solph alone takes over a second.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hubgraph.errors import AuditError, HubError, InfeasibleError, InputError, NoSolutionError, UnboundedError
+from hubgraph.version import __version__
+
+if TYPE_CHECKING:
+    from hubgraph import components
+    from hubgraph.api import compare, envelope, follow, offer, pareto, solve, solve_fleet, sweep
+    from hubgraph.custom import Model
+    from hubgraph.opening import check, example, load
+    from hubgraph.topology.hub import Hub
+    from hubgraph.views.graph.export import draw
+    from hubgraph.views.result import Dispatch, Result, open_result
+
+_HOMES = {
+    "hubgraph.api": ("compare", "envelope", "follow", "offer", "pareto", "solve", "solve_fleet", "sweep"),
+    "hubgraph.custom": ("Model",),
+    "hubgraph.opening": ("check", "example", "load"),
+    "hubgraph.topology.hub": ("Hub",),
+    "hubgraph.views.graph.export": ("draw",),
+    "hubgraph.views.result": ("Dispatch", "Result", "open_result"),
+}
+
+__all__ = [
+    "AuditError",
+    "Dispatch",
+    "Hub",
+    "HubError",
+    "InfeasibleError",
+    "InputError",
+    "Model",
+    "NoSolutionError",
+    "Result",
+    "UnboundedError",
+    "__version__",
+    "check",
+    "compare",
+    "components",
+    "draw",
+    "envelope",
+    "example",
+    "follow",
+    "load",
+    "offer",
+    "open_result",
+    "pareto",
+    "solve",
+    "solve_fleet",
+    "sweep",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "components":
+        return import_module("hubgraph.components")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'hubgraph' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,47 @@
+"""`hubgraph compare`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hubgraph
+from hubgraph_cli import options
+from hubgraph_cli.running import Run
+
+
+@click.command("compare")
+@options.file
+@click.option(
+    "--scenario",
+    "scenarios",
+    multiple=True,
+    metavar="NAME",
+    help="Only these; A+B applies both.  [default: all]",
+)
+@options.settings
+@click.option(
+    "--base", metavar="NAME", help="The scenario that changes are measured against.  [default: the first]"
+)
+@click.option(
+    "--study",
+    type=click.Choice(["solve", "envelope", "pareto"]),
+    default="solve",
+    show_default=True,
+    help="Compare cheapest schedules, envelopes, or TOPSIS choices.",
+)
+@click.option("--budget", type=float, metavar="MULTIPLE", help="For --study envelope.")
+@options.trade_off
+@options.results
+@options.parallel
+def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
+    """Set a topology's scenarios side by side."""
+    source = click.get_current_context().get_parameter_source
+    for study, keys in (("envelope", ["budget"]), ("pareto", ["objectives", "points", "weights"])):
+        for key in keys:
+            if given["study"] != study and source(key) is not click.core.ParameterSource.DEFAULT:
+                raise click.UsageError(f"--{key} needs --study {study}.")
+    run = Run.taken_from(given)
+    comparison = partial(hubgraph.compare, file, scenarios, overrides=settings, folder=run.output, **given)
+    run("compare", comparison, saves_itself=True)

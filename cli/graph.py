@@ -1,0 +1,6 @@
+import click
+
+
+@click.command("graph")
+def command() -> None:
+    pass

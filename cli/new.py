@@ -1,0 +1,41 @@
+"""`hubgraph new`."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from hubgraph_cli import options
+
+
+def _list_examples(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from hubgraph.opening import examples
+
+        for name, path in examples().items():
+            click.echo(
+                f"{name:34}{path.read_text(encoding='utf-8').partition(chr(10))[0].removeprefix('# ')}"
+            )
+        context.exit()
+
+
+@click.command("new")
+@click.argument("name", type=options.PATH)
+@click.option("--example", default="office-park", show_default=True, help="The example to start from.")
+@click.option(
+    "--list",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_list_examples,
+    help="List the examples.",
+)
+def command(name: Path, example: str) -> None:
+    """Write a commented, working topology with its data.
+
+    NAME becomes a folder that holds NAME.yaml. If NAME ends in .yaml, the files go beside it.
+    """
+    from hubgraph.starter import write_starter
+
+    topology = write_starter(name, example)
+    click.echo(f"wrote {topology}\nNext: hubgraph solve {shlex.quote(str(topology))}")

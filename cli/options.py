@@ -1,0 +1,93 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _listed(convert: Callable[[str], Any]) -> Callable[..., list[Any]]:
+    def split(
+        _context: click.Context, _option: click.Parameter, given: str | tuple[str, ...] | None
+    ) -> list[Any]:
+        texts = [given] if isinstance(given, str) else given or ()
+        try:
+            return [convert(part.strip()) for text in texts for part in text.split(",")]
+        except ValueError:
+            raise click.BadParameter(f"expected numbers joined by commas, not {','.join(texts)!r}.") from None
+
+    return split
+
+
+NUMBERS = _listed(float)
+WORDS = _listed(str)
+
+file = click.argument("file", type=PATH)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document and nothing else.")
+settings = click.option(
+    "--set", "settings", multiple=True, metavar="PATH=VALUE", help="Replace an entry; null removes it."
+)
+variant = _together(
+    click.option(
+        "--scenario", "scenarios", multiple=True, metavar="NAME", help="Apply a scenario of the file."
+    ),
+    settings,
+)
+solving = _together(
+    click.option(
+        "--gap", type=float, default=1e-4, show_default=True, help="The relative gap that counts as optimal."
+    ),
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="Stop solving, and keep the best so far."
+    ),
+    click.option(
+        "--solver", default="highs", show_default=True, metavar="NAME", help="Or any other that Pyomo knows."
+    ),
+)
+results = _together(
+    solving,
+    click.option("-o", "--output", type=PATH, metavar="DIR", help="Write summary.json and CSV tables here."),
+    click.option(
+        "--report",
+        type=PATH,
+        is_flag=False,
+        flag_value=".",
+        metavar="[PAGE.html]",
+        help="Write a page that works offline; with no name, report.html in the -o folder or here.",
+    ),
+    as_json,
+)
+parallel = _together(
+    click.option(
+        "--workers", type=click.IntRange(1), metavar="N", help="Local processes.  [default: one a core]"
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address instead."),
+)
+trade_off = _together(
+    click.option(
+        "--objectives",
+        default="cost,emissions",
+        show_default=True,
+        callback=WORDS,
+        metavar="A,B",
+        help="Two of cost, emissions, curtailment and peak_import (or peak_import:TIE).",
+    ),
+    click.option("--points", type=int, default=20, show_default=True, help="Points on the front."),
+    click.option(
+        "--weights", default="1,1", show_default=True, callback=NUMBERS, metavar="A,B", help="For TOPSIS."
+    ),
+)

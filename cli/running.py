@@ -1,0 +1,97 @@
+"""How a solving command runs: outputs checked first, progress on a terminal, then the result."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hubgraph import InputError
+
+if TYPE_CHECKING:
+    from hubgraph import Result
+
+
+@contextmanager
+def progress_options() -> Iterator[dict[str, Any]]:
+    """The keyword that makes a study show its progress, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield {}
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Reading", total=None)
+        yield {
+            "progress": lambda what, done, total: bar.update(
+                task, description=what, completed=done, total=total or None
+            )
+        }
+
+
+@dataclass(frozen=True)
+class Run:
+    """The values of `options.results`."""
+
+    gap: float
+    time_limit: float | None
+    solver: str
+    output: Path | None
+    report: Path | None
+    as_json: bool
+
+    @classmethod
+    def taken_from(cls, given: dict[str, Any]) -> "Run":
+        """Removes its own options, and leaves the study's."""
+        return cls(**{own.name: given.pop(own.name) for own in fields(cls)})
+
+    def _page(self) -> Path | None:
+        if self.report is None:
+            return None
+        page = (self.output or Path()) / "report.html" if self.report == Path() else self.report
+        if page.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{page}: a report is an HTML page, so its name must end in .html.")
+        return page
+
+    def __call__(self, kind: str, study: Callable[..., "Result"], *, saves_itself: bool = False) -> "Result":
+        from hubgraph.views.folder import check_folder, to_json
+
+        page = self._page()
+        if self.output is not None:
+            check_folder(self.output, kind)
+        with progress_options() as shown:
+            result = study(gap=self.gap, time_limit=self.time_limit, solver=self.solver, **shown)
+            if shown:
+                shown["progress"]("Writing", 0, 0)
+            if self.output is not None and not saves_itself:
+                result.save(self.output)
+            if page is not None:
+                result.report(page)
+        if self.as_json:
+            click.echo(to_json(result.summary))
+        else:
+            from hubgraph_cli.printing import print_result
+
+            print_result(result.summary)
+        if result.summary.get("partial") or result.status in ("time_limit", "interrupted"):
+            why = "the time limit was reached" if result.status == "time_limit" else "the run was cut short"
+            click.echo(
+                f"{why}: this result is {'partial' if result.summary.get('partial') else 'the best so far'}.",
+                err=True,
+            )
+        for written in filter(None, (self.output, page)):
+            click.echo(f"wrote {written}", err=True)
+        return result

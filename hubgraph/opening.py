@@ -1,0 +1,45 @@
+"""Opening a topology, which needs no solver."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+
+from hubgraph.errors import InputError, suggest
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.inspection import inspect
+from hubgraph.topology.loading import Topology
+from hubgraph.topology.outline import Document
+from hubgraph.topology.overrides import Changes, as_overrides
+
+
+def names(given: str | Iterable[str] | None) -> list[str]:
+    return [given] if isinstance(given, str) else list(given or ())
+
+
+def load(path: str | Path, scenario: str | Iterable[str] | None = None, overrides: Changes = None) -> Hub:
+    """A validated hub. `overrides` maps dotted paths to values, and is applied after the scenarios."""
+    return Topology.read(path).hub(names(scenario), as_overrides(overrides))
+
+
+def check(
+    path: str | Path, scenario: str | Iterable[str] | None = None, overrides: Changes = None
+) -> Document:
+    """What `hubgraph check --json` prints: how each file was read, and any warnings."""
+    return inspect(Topology.read(path), names(scenario), as_overrides(overrides))
+
+
+def examples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(str(files("hubgraph_topologies"))).glob("*.yaml"))}
+
+
+def example(name: str = "office-park") -> Path:
+    """The path of a topology that ships with hubgraph. The start of its name will do, such as `luo2024`."""
+    known = examples()
+    matches = [name] if name in known else [own for own in known if name and own.startswith(name)]
+    if len(matches) != 1:
+        raise InputError(
+            f'no example named "{name}". {suggest(name, known)}'
+            if not matches
+            else f'"{name}" may be any of: {", ".join(matches)}.'
+        )
+    return known[matches[0]]

@@ -1,0 +1,61 @@
+"""Small hubs written inline."""
+
+import tempfile
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import yaml
+from click.testing import CliRunner
+
+import hubgraph
+from hubgraph_cli.main import hubgraph as command_line
+
+
+def write(folder, topology, name="hub.yaml"):
+    """A topology given as YAML text or as a mapping."""
+    text = (
+        textwrap.dedent(topology).lstrip("\n")
+        if isinstance(topology, str)
+        else yaml.safe_dump(topology, sort_keys=False)
+    )
+    path = Path(folder) / name
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def load(topology, overrides=None):
+    with tempfile.TemporaryDirectory() as folder:
+        return hubgraph.load(write(folder, topology), overrides=overrides)
+
+
+def solve(topology, overrides=None, **options):
+    return hubgraph.solve(load(topology, overrides), **{"gap": 0} | options)
+
+
+def faults(topology, overrides=None):
+    """The messages of a topology that must be refused."""
+    with pytest.raises(hubgraph.InputError) as refusal:
+        load(topology, overrides)
+    return [str(replace(fault, place=Path(fault.place).name)) for fault in refusal.value.faults]
+
+
+def site(prices, load, *, time=None, top=None, **nodes):
+    """One bus `el`, a `grid` that sells at `prices`, a demand `load`, and any further nodes."""
+    demand = load if isinstance(load, dict) and "profile" in load else {"profile": load}
+    return {
+        **({"time": time} if time else {}),
+        "buses": ["el"],
+        "nodes": {
+            "grid": {"type": "grid", "bus": "el", "import": {"price": prices}},
+            "load": {"type": "demand", "bus": "el", **demand},
+            **nodes,
+        },
+        **(top or {}),
+    }
+
+
+def run(*arguments):
+    """The command line, in this process. A traceback fails the test."""
+    return CliRunner().invoke(command_line, list(map(str, arguments)), catch_exceptions=False)
