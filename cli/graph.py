@@ -1,6 +1,84 @@
+"""`hubgraph graph`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
 import click
+
+import hubgraph
+from hubgraph_cli import options
+from hubgraph_cli.running import progress_options
+
+if TYPE_CHECKING:
+    from hubgraph import Hub, Result
 
 
 @click.command("graph")
-def command() -> None:
-    pass
+@options.file
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    type=options.PATH,
+    multiple=True,
+    required=True,
+    metavar="OUT.EXT",
+    help="A file to write: .svg, .png, .pdf, .html, .dot, .gv, .graphml, .mmd or .json. Repeatable.",
+)
+@options.variant
+@click.option("--flows", is_flag=True, help="Solve, and draw each edge as wide as the energy it carries.")
+@click.option("--step", type=int, metavar="N", help="Draw the flows of one step, counted from 0.")
+@click.option("--sankey", is_flag=True, help="Draw the flows as a Sankey diagram.")
+@options.solving
+@options.as_json
+def command(
+    file: Path,
+    outputs: tuple[Path, ...],
+    scenarios: tuple[str, ...],
+    settings: tuple[str, ...],
+    flows: bool,
+    step: int | None,
+    sankey: bool,
+    as_json: bool,
+    **solving: Any,
+) -> None:
+    """Draw the hub's graph. FILE is a topology, or a saved result's folder to draw without solving."""
+    from hubgraph.views.folder import SUMMARY
+    from hubgraph.views.graph.export import check_format
+
+    is_saved = file.is_dir() or file.name == SUMMARY
+    read = file / SUMMARY if file.is_dir() else file
+    for output in outputs:
+        check_format(output, sankey=sankey)
+        if output.resolve() == read.resolve():
+            raise hubgraph.InputError(f"{output}: is the file being drawn. Choose another name.")
+
+    source: Hub | Result
+    if is_saved:
+        if scenarios or settings:
+            raise hubgraph.InputError(f"{file}: is a saved result, which --scenario and --set cannot change.")
+        source = hubgraph.open_result(file)
+        if flows:
+            source = source.schedule
+    else:
+        source = hubgraph.load(file, scenarios, settings)
+        if flows or sankey or step is not None:
+            source = _solved(source, step, solving)
+
+    for output in outputs:
+        hubgraph.draw(source, output, step=step, sankey=sankey)
+        click.echo(f"wrote {output}", err=True)
+    if as_json:
+        click.echo(json.dumps({"files": list(map(str, outputs))}, ensure_ascii=False))
+
+
+def _solved(hub: "Hub", step: int | None, solving: dict[str, Any]) -> "Result":
+    from hubgraph.views.graph.subject import check_step
+
+    check_step(step, hub.axis.steps)
+    with progress_options() as shown:
+        result = hubgraph.solve(hub, **solving, **shown)
+    if result.status != "optimal":
+        click.echo("the solver stopped early: these flows are the best so far.", err=True)
+    return result

@@ -1,0 +1,99 @@
+"""A hub's graph as a file, in the format that its extension names."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hubgraph.errors import InputError
+from hubgraph.saving import replacing
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import outline as outline_of
+from hubgraph.views.graph.diagram import diagram
+from hubgraph.views.graph.interchange import graphml, node_link
+from hubgraph.views.graph.languages import dot, mermaid
+from hubgraph.views.graph.page import page
+from hubgraph.views.graph.sankey import sankey as sankey_diagram
+from hubgraph.views.graph.sheet import Sheet
+from hubgraph.views.graph.subject import Flows, Outline, Subject
+from hubgraph.views.tables import schedule_of
+
+if TYPE_CHECKING:
+    from hubgraph.views.result import Result
+
+_PICTURES = (".svg", ".png", ".pdf", ".html")
+_DESCRIPTIONS: dict[str, Callable[[Subject], str]] = {
+    ".dot": dot,
+    ".gv": dot,
+    ".graphml": graphml,
+    ".mmd": mermaid,
+    ".json": node_link,
+}
+_PNG_SCALE = 2.5
+_MOST_PIXELS = 40e6
+
+
+def graph_svg(outline: Outline, flows: Flows | None = None) -> str:
+    """A bare `<svg>` element with no ids or styles, so any number can stand in one page."""
+    return diagram(Subject(outline, flows)).svg
+
+
+def sankey_svg(outline: Outline, flows: Flows) -> str:
+    """The Sankey diagram of the whole horizon, as bare as `graph_svg`."""
+    return sankey_diagram(Subject(outline, flows)).svg
+
+
+def check_format(path: Path, *, sankey: bool = False) -> None:
+    extension = path.suffix.lower()
+    if extension not in (known := (*_PICTURES, *_DESCRIPTIONS)):
+        fault = f'no graph format has the extension "{path.suffix}"' if extension else "has no extension"
+        raise InputError(f"{path}: {fault}. The known ones are {', '.join(known)}.")
+    if sankey and extension not in _PICTURES:
+        raise InputError(f"{path}: a Sankey diagram is a picture, so it takes one of {', '.join(_PICTURES)}.")
+
+
+def draw(source: "Hub | Result", path: str | Path, *, step: int | None = None, sankey: bool = False) -> None:
+    """Write the graph of a hub, or of a result with its schedule's flows.
+
+    The extension picks the format: svg, png, pdf, html, dot, gv, graphml, mmd or json. Flows are energy over
+    the horizon, or power in one `step`, counted from 0.
+    """
+    path = Path(path)
+    check_format(path, sankey=sankey)
+    content = _content(_subject(source, step, needs_flows=sankey or step is not None), path, sankey)
+    with replacing(path) as draft:
+        draft.write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def _subject(source: "Hub | Result", step: int | None, *, needs_flows: bool) -> Subject:
+    if isinstance(source, Hub):
+        if needs_flows:
+            raise InputError("a step or a Sankey diagram needs flows. Solve the hub, and draw the result.")
+        return Subject(outline_of(source))
+    if not hasattr(source, "summary"):
+        raise InputError(
+            f"expected a hub or a result to draw, not {type(source).__name__}. Use hubgraph.load."
+        )
+    if not needs_flows and schedule_of(source.summary) is None:
+        return Subject(source["hub"])
+    schedule = source.schedule
+    return Subject(source["hub"], schedule["flows"], step, schedule["sizes"])
+
+
+def _content(subject: Subject, path: Path, sankey: bool) -> str | bytes:
+    extension = path.suffix.lower()
+    if extension in _DESCRIPTIONS:
+        return _DESCRIPTIONS[extension](subject)
+    picture = sankey_diagram(subject) if sankey else diagram(subject)
+    if extension == ".html":
+        return page(subject, picture.svg, slider=not sankey)
+    return picture.svg + "\n" if extension == ".svg" else _converted(picture, extension)
+
+
+def _converted(picture: Sheet, extension: str) -> bytes:
+    import vl_convert
+
+    if extension == ".pdf":
+        return vl_convert.svg_to_pdf(picture.svg)
+    scale = min(_PNG_SCALE, math.sqrt(_MOST_PIXELS / (picture.width * picture.height)))
+    return vl_convert.svg_to_png(picture.svg, scale=scale)

@@ -1,0 +1,121 @@
+"""The graph as text to edit: Graphviz's DOT, and Mermaid.
+
+A vertex goes by a number, with its name as a label, since neither language can quote every name as an id.
+"""
+
+import re
+from collections.abc import Iterable
+
+from hubgraph.views.graph.markup import INK, ink_on, tint, xml_safe
+from hubgraph.views.graph.subject import SUPPLIES, Subject
+
+_DOT_SHAPES = {
+    "grid": "octagon",
+    "source": "parallelogram",
+    "renewable": "ellipse",
+    "storage": "cylinder",
+    "demand": "house",
+    "electric_vehicles": "component",
+    "sink": "invtrapezium",
+}
+_MERMAID_SHAPES = {
+    "bus": ("[[", "]]"),
+    "grid": ("{{", "}}"),
+    "source": ("[/", "/]"),
+    "renewable": ("([", "])"),
+    "storage": ("[(", ")]"),
+    "demand": (">", "]"),
+    "electric_vehicles": ("(", ")"),
+    "sink": ("[\\", "/]"),
+}
+_IDLE_STRENGTH = 0.3
+
+
+def _ids(subject: Subject) -> dict[str, str]:
+    return {name: f"n{number}" for number, name in enumerate(subject.edges_of)}
+
+
+def _vertex_lines(subject: Subject, name: str) -> list[str]:
+    return [name, *subject.notes(name), ", ".join(subject.marks(name))]
+
+
+def _edge_lines(subject: Subject, name: str) -> list[str]:
+    return [subject.flow_label(name), subject.rating_label(name)]
+
+
+def _fill_and_ink(subject: Subject, name: str) -> tuple[str, str]:
+    colour = subject.colour(name)
+    return (colour, ink_on(colour)) if subject.kind(name) == "bus" else (tint(colour), INK)
+
+
+def _stroke(subject: Subject, edge: str) -> str:
+    colour = subject.edge_colour(edge)
+    return tint(colour, _IDLE_STRENGTH) if subject.is_idle(edge) else colour
+
+
+def _dot_text(lines: Iterable[str]) -> str:
+    written = xml_safe("\n".join(filter(None, lines)))
+    for plain, quoted in (("\\", "\\\\"), ('"', '\\"'), ("&", "&amp;"), ("\n", "\\n")):
+        written = written.replace(plain, quoted)
+    return f'"{written}"'
+
+
+def dot(subject: Subject) -> str:
+    ids = _ids(subject)
+    title = _dot_text([subject.outline["name"], subject.caption])
+    lines = [
+        "digraph hub {",
+        f"  graph [rankdir=LR, labelloc=t, fontname=Helvetica, label={title}]",
+        "  node [style=filled, fontname=Helvetica, fontsize=12]",
+        "  edge [fontname=Helvetica, fontsize=10]",
+    ]
+    for name, own in ids.items():
+        fill, ink = _fill_and_ink(subject, name)
+        kind = subject.kind(name)
+        height = f", height={max(0.8, 0.25 * len(subject.edges_of[name]))}" if kind == "bus" else ""
+        label = _dot_text(_vertex_lines(subject, name))
+        lines.append(
+            f"  {own} [label={label}, shape={_DOT_SHAPES.get(kind, 'box')}, "
+            f'color="{subject.colour(name)}", fillcolor="{fill}", fontcolor="{ink}"{height}]'
+        )
+    for rank, kinds in (("source", SUPPLIES), ("sink", ("demand", "electric_vehicles", "sink"))):
+        if members := [own for name, own in ids.items() if subject.kind(name) in kinds]:
+            lines.append(f"  {{rank={rank}; {'; '.join(members)}}}")
+    for name, edge in subject.outline["edges"].items():
+        label = _dot_text(_edge_lines(subject, name))
+        lines.append(
+            f"  {ids[edge['source']]} -> {ids[edge['target']]} [label={label}, "
+            f'color="{_stroke(subject, name)}", penwidth={subject.edge_width(name):.1f}]'
+        )
+    lines += [
+        f'  {ids[falls]} -> {ids[rises]} [label="substitution", style=dashed, constraint=false]'
+        for falls, rises in subject.substitutions
+    ]
+    return "\n".join([*lines, "}", ""])
+
+
+def _mermaid_text(lines: Iterable[str]) -> str:
+    """Mermaid reads HTML and Markdown inside quotes, so punctuation is written as character codes."""
+    special = re.compile(r"(?!(?<=[^\W_])[_.,\-/](?=[^\W_]))[\x00-\x1f!-/:-@\[-`{-~]")
+    quoted = (special.sub(lambda found: f"#{ord(found[0])};", xml_safe(line)) for line in lines if line)
+    return f'"{"<br>".join(quoted)}"'
+
+
+def mermaid(subject: Subject) -> str:
+    ids = _ids(subject)
+    lines = []
+    for name, own in ids.items():
+        opening, closing = _MERMAID_SHAPES.get(subject.kind(name), ("[", "]"))
+        lines.append(f"{own}{opening}{_mermaid_text(_vertex_lines(subject, name))}{closing}")
+    for name, edge in subject.outline["edges"].items():
+        label = f"|{_mermaid_text(words)}|" if any(words := _edge_lines(subject, name)) else ""
+        lines.append(f"{ids[edge['source']]} -->{label} {ids[edge['target']]}")
+    lines += [f"{ids[falls]} -.->|substitution| {ids[rises]}" for falls, rises in subject.substitutions]
+    for name, own in ids.items():
+        fill, ink = _fill_and_ink(subject, name)
+        lines.append(f"style {own} fill:{fill},stroke:{subject.colour(name)},color:{ink}")
+    lines += [
+        f"linkStyle {number} stroke:{_stroke(subject, name)},stroke-width:{subject.edge_width(name):.1f}px"
+        for number, name in enumerate(subject.outline["edges"])
+    ]
+    return "flowchart LR\n" + "".join(f"  {line}\n" for line in lines)

@@ -1,0 +1,182 @@
+"""What a picture shows, and the words for it. Every format takes its labels from here."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hubgraph.errors import InputError
+from hubgraph.topology.outline import axis_of
+from hubgraph.views.graph.markup import MUTED
+from hubgraph.views.palette import carrier_colours
+
+Outline = Mapping[str, Any]
+Flows = Mapping[str, Sequence[float]]
+
+SUPPLIES = ("grid", "source", "renewable")
+WIDEST_EDGE = 12.0
+THINNEST_EDGE = 1.0
+# Below this share of the largest flow, a flow is only the solver's tolerance.
+IDLE_SHARE = 1e-7
+
+
+def figure(amount: float) -> str:
+    """Three significant digits, or the whole number if it has more."""
+    if amount == 0 or abs(amount) >= 100:
+        return f"{abs(amount) if amount == 0 else amount:,.0f}"
+    return f"{amount:.{2 - math.floor(math.log10(abs(amount)))}f}".rstrip("0").rstrip(".")
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A hub; with `flows`, also its schedule, over the horizon or in one `step`."""
+
+    outline: Outline
+    flows: Flows | None = None
+    step: int | None = None
+    sizes: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_step(self.step, self.outline["time"]["steps"])
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return carrier_colours(self.outline)
+
+    @cached_property
+    def edges_of(self) -> dict[str, list[str]]:
+        """By node and by bus."""
+        edges: dict[str, list[str]] = {name: [] for name in (*self.outline["buses"], *self.outline["nodes"])}
+        for name, edge in self.outline["edges"].items():
+            edges[edge["node"]].append(name)
+            edges[edge["bus"]].append(name)
+        return edges
+
+    def carrier(self, edge: str) -> str:
+        return str(self.outline["buses"][self.outline["edges"][edge]["bus"]]["carrier"])
+
+    def edge_colour(self, edge: str) -> str:
+        return self.colours[self.carrier(edge)]
+
+    def kind(self, vertex: str) -> str:
+        return "bus" if vertex in self.outline["buses"] else str(self.outline["nodes"][vertex]["type"])
+
+    def colour(self, vertex: str) -> str:
+        if self.kind(vertex) == "bus":
+            return self.colours[self.outline["buses"][vertex]["carrier"]]
+        return MUTED if self.kind(vertex) == "converter" else self.edge_colour(self.edges_of[vertex][0])
+
+    @cached_property
+    def substitutions(self) -> list[tuple[str, str]]:
+        nodes = self.outline["nodes"]
+        pairs = [(name, other) for name, node in nodes.items() for other in node.get("substitutes", ())]
+        return list(dict.fromkeys(pairs))
+
+    @cached_property
+    def energies(self) -> dict[str, float]:
+        hours = self.outline["time"]["step_hours"]
+        return {name: float(np.sum(power)) * hours for name, power in (self.flows or {}).items()}
+
+    @cached_property
+    def peak_power(self) -> float:
+        return max((float(np.max(power)) for power in (self.flows or {}).values()), default=0.0)
+
+    @cached_property
+    def full_scale(self) -> float:
+        """What the widest edge stands for. All steps share one scale, so that their pictures compare."""
+        return max(self.energies.values(), default=0.0) if self.step is None else self.peak_power
+
+    @cached_property
+    def amounts(self) -> dict[str, float]:
+        """By edge: energy over the horizon, or power in the step."""
+        if self.flows is None:
+            return {}
+        amounts = {
+            name: self.energies[name] if self.step is None else float(self.flows[name][self.step])
+            for name in self.outline["edges"]
+        }
+        return {name: own if own > IDLE_SHARE * self.full_scale else 0.0 for name, own in amounts.items()}
+
+    def is_idle(self, edge: str) -> bool:
+        return self.amounts.get(edge) == 0
+
+    def edge_width(self, edge: str) -> float:
+        if self.flows is None:
+            return 2.0
+        return max(THINNEST_EDGE, WIDEST_EDGE * self.amounts[edge] / (self.full_scale or 1))
+
+    def power(self, amount: float) -> str:
+        return f"{figure(amount)} {self.outline['units']['power']}"
+
+    def energy(self, amount: float) -> str:
+        return f"{figure(amount)} {self.outline['units']['energy']}"
+
+    def quantity(self, amount: float) -> str:
+        return self.energy(amount) if self.step is None else self.power(amount)
+
+    def flow_label(self, edge: str) -> str:
+        return "" if self.flows is None else self.quantity(self.amounts[edge])
+
+    def rating_label(self, name: str) -> str:
+        """An edge's capacity and efficiency."""
+        edge = self.outline["edges"][name]
+        most = self.sizes.get(name, edge["max"])
+        if edge["node"] in self.sizes and self.kind(edge["node"]) == "renewable":
+            # The outline's limit is that of the greatest size, not of the chosen one.
+            most = None
+        parts = [] if most is None else [f"≤ {self.power(most)}"]
+        if edge["efficiency"] and edge["efficiency"] != [1, 1]:
+            is_gain = edge["efficiency"][1] > 1
+            span = "–".join(
+                dict.fromkeys(figure(own if is_gain else 100 * own) for own in edge["efficiency"])
+            )
+            parts.append(f"COP {span}" if is_gain else f"η {span}%")
+        return " · ".join(parts)
+
+    def notes(self, vertex: str) -> list[str]:
+        """The lines under a node's name."""
+        node = self.outline["nodes"].get(vertex, {})
+        chosen = self.sizes.get(vertex)
+        match node.get("type"):
+            case "storage":
+                capacity = node["capacity"] if chosen is None else chosen
+                return [] if capacity is None else [self.energy(capacity)]
+            case "renewable" if chosen is not None:
+                return [f"size × {figure(chosen)}"]
+            case "demand":
+                return [f"peak {self.power(node['peak'])}", *dict.fromkeys(node["responses"].values())]
+            case "electric_vehicles":
+                return [f"{node['vehicles']:,} vehicle{'' if node['vehicles'] == 1 else 's'}"]
+            case "converter" if node["operation"] != "ratios":
+                return ["part-load curve" if node["operation"] == "curve" else "operating region"]
+        return []
+
+    def marks(self, vertex: str) -> list[str]:
+        if self.kind(vertex) == "bus":
+            return []
+        node = self.outline["nodes"][vertex]
+        edges = [self.outline["edges"][name] for name in self.edges_of[vertex]]
+        applies = {
+            "DR": node.get("responses"),
+            "on/off": any(edge["committed"] for edge in edges),
+            "sized": node.get("sized") or any(edge["sized"] for edge in edges),
+        }
+        return [mark for mark, does in applies.items() if does]
+
+    def period(self, step: int | None) -> str:
+        axis = axis_of(self.outline)
+        if step is None:
+            return f"Energy over {figure(axis.steps * axis.dt)} h from {axis.start:%Y-%m-%d %H:%M}"
+        return f"Power in step {step}, {axis.index[step]:%Y-%m-%d %H:%M}"
+
+    @property
+    def caption(self) -> str:
+        return "" if self.flows is None else self.period(self.step)
+
+
+def check_step(step: int | None, steps: int) -> None:
+    if step is not None and not (isinstance(step, int | np.integer) and 0 <= step < steps):
+        raise InputError(f"there is no step {step!r}: this hub's steps run from 0 to {steps - 1}.")
