@@ -1,6 +1,7 @@
 """`hubgraph graph`."""
 
 import json
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -47,15 +48,15 @@ def command(
     from hubgraph.views.folder import SUMMARY
     from hubgraph.views.graph.export import check_format
 
-    is_saved = file.is_dir() or file.name == SUMMARY
-    read = file / SUMMARY if file.is_dir() else file
+    # Path.is_dir and Path.resolve raise on paths that the readers and writers explain better.
+    read = file / SUMMARY if os.path.isdir(file) else file  # noqa: PTH112
     for output in outputs:
         check_format(output, sankey=sankey)
-        if output.resolve() == read.resolve():
+        if os.path.realpath(output) == os.path.realpath(read):
             raise hubgraph.InputError(f"{output}: is the file being drawn. Choose another name.")
 
     source: Hub | Result
-    if is_saved:
+    if read.name == SUMMARY:
         if scenarios or settings:
             raise hubgraph.InputError(f"{file}: is a saved result, which --scenario and --set cannot change.")
         source = hubgraph.open_result(file)

@@ -10,7 +10,7 @@ _WORDS = {
     "hydrogen": r"hydrogen|\bh ?[2₂]\b|wasserstoff|hidr[oó]g[eê]n|hydrogène|氢|氫|水素",
     "cooling": r"cool|cold|chill|\bice\b|kälte|froid|\bfr[ií]o\b|冷|冰",
     "heat": r"heat|\bhot\b|therm|steam|warm|\bdhw\b|wärme|chaleur|calor|热|熱|暖|蒸汽",
-    "electricity": r"[eé]l[eé][ck]|power|\b(el|ac|dc|lv|mv|hv)\b|strom|电|電",
+    "electricity": r"[eé]l[eé][ck]|power|volt|\b(el|ac|dc|lv|mv|hv)\b|strom|电|電",
     "gas": r"gas|\bgaz\b|\bgás\b|methane|\bch ?4\b|\b[lc]?ng\b|气|氣|甲烷|ガス",
 }
 # Each family's first colour is from Okabe and Ito's palette for colour-blind readers. The others, for more

@@ -15,11 +15,10 @@ from hubgraph.views.graph.layout import (
 from hubgraph.views.graph.markup import INK, MUTED, element, ink_on, is_wide, path, text, tooltip
 from hubgraph.views.graph.shapes import MARKS, Box, badge, badge_width, rectangle, shape
 from hubgraph.views.graph.sheet import Key, Sheet, sheet, swatch
-from hubgraph.views.graph.subject import WIDEST_EDGE, Subject
+from hubgraph.views.graph.subject import IDLE_OPACITY, WIDEST_EDGE, Subject
 
 _KINDS = ("grid", "source", "renewable", "converter", "storage", "demand", "electric_vehicles", "sink")
 _HEAD_LENGTH = 10
-_IDLE_OPACITY = 0.3
 _BRACKET_SPACE = 14
 
 
@@ -119,7 +118,7 @@ def _edge(subject: Subject, layout: Layout, name: str, number: int) -> str:
     if rating := subject.rating_label(name):
         level = y - clear if subject.flows is None else y + clear
         parts.append(text(rating, x, level, NOTE_SIZE, anchor=anchor, fill=MUTED, role="rating"))
-    opacity = _IDLE_OPACITY if subject.is_idle(name) else None
+    opacity = IDLE_OPACITY if subject.is_idle(name) else None
     return element(
         "g", tooltip(f"{edge['source']} → {edge['target']}"), *parts, data_edge=number, opacity=opacity
     )
@@ -168,7 +167,7 @@ def _legend(subject: Subject) -> list[list[Key]]:
     signs = {"≤": ("capacity", 7), "η": ("efficiency", 7), "COP": ("output per unit of input", 24)}
     on_edges = [Key(text(sign, 0, 0, NOTE_SIZE), *own) for sign, own in signs.items() if sign in ratings]
     if subject.flows is not None:
-        on_edges.append(Key(rectangle(Box(0, -0.5, 26, 1), fill=MUTED, opacity=_IDLE_OPACITY), "idle"))
+        on_edges.append(Key(rectangle(Box(0, -0.5, 26, 1), fill=MUTED, opacity=IDLE_OPACITY), "idle"))
         widest = rectangle(Box(0, -WIDEST_EDGE / 2, 26, WIDEST_EDGE), fill=MUTED)
         on_edges.append(Key(widest, subject.quantity(subject.full_scale), role="scale"))
     return [carriers + on_edges, symbols]

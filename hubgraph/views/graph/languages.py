@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 
 from hubgraph.views.graph.markup import INK, ink_on, tint, xml_safe
-from hubgraph.views.graph.subject import SUPPLIES, Subject
+from hubgraph.views.graph.subject import IDLE_OPACITY, SUPPLIES, Subject
 
 _DOT_SHAPES = {
     "grid": "octagon",
@@ -28,7 +28,6 @@ _MERMAID_SHAPES = {
     "electric_vehicles": ("(", ")"),
     "sink": ("[\\", "/]"),
 }
-_IDLE_STRENGTH = 0.3
 
 
 def _ids(subject: Subject) -> dict[str, str]:
@@ -50,7 +49,7 @@ def _fill_and_ink(subject: Subject, name: str) -> tuple[str, str]:
 
 def _stroke(subject: Subject, edge: str) -> str:
     colour = subject.edge_colour(edge)
-    return tint(colour, _IDLE_STRENGTH) if subject.is_idle(edge) else colour
+    return tint(colour, IDLE_OPACITY) if subject.is_idle(edge) else colour
 
 
 def _dot_text(lines: Iterable[str]) -> str:

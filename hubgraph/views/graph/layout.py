@@ -17,6 +17,7 @@ LABEL_INSET = 14
 BAR_WIDTH = 22
 _BAR_OVERHANG = 14
 _TRACK_WIDTH = BAR_WIDTH + 20
+_BARE_GAP = 30
 _WIDEST_NAME = 150
 
 
@@ -55,18 +56,20 @@ def lay_out(subject: Subject) -> Layout:
     x = 0.0
     for gap in range(max(columns.values()) + 2):
         if standing := [block for block in blocks if block.gap == gap]:
-            x += _label_room(subject, standing, is_left=True)
+            x += _label_room(subject, standing, is_left=True) if gap else 0
             width = max(_node_width(subject, block.name) for block in standing)
             boxes |= {block.name: Box(x, tops[block.name] - rise, width, block.height) for block in standing}
             x += width + _label_room(subject, standing, is_left=False)
-        else:
-            x += 24
+        elif gap:
+            x += _BARE_GAP
         for bus in (bus for bus, column in columns.items() if column == gap):
             high, low = spans[bus]
             boxes[bus] = Box(x + tracks[bus] * _TRACK_WIDTH, high - rise, BAR_WIDTH, low - high)
         x = max([x, *(box.right for box in boxes.values())])
     levels = {port.edge: boxes[block.name].top + port.depth for block in blocks for port in block.ports}
-    return Layout(boxes, levels, x, max(box.bottom for box in boxes.values()))
+    return Layout(
+        boxes, levels, max(box.right for box in boxes.values()), max(box.bottom for box in boxes.values())
+    )
 
 
 def _gap(subject: Subject, node: str, columns: dict[str, int]) -> int:
@@ -162,7 +165,7 @@ def _node_width(subject: Subject, node: str) -> float:
 def _label_room(subject: Subject, blocks: list[Block], *, is_left: bool) -> float:
     edges = [port.edge for block in blocks for port in block.ports if port.is_left == is_left]
     if not edges:
-        return 0
+        return _BARE_GAP
     widths = [text_width(subject.rating_label(edge), NOTE_SIZE) for edge in edges]
     if subject.flows is not None:
         # The page's slider may put any step's power, or the whole energy, in the same place.

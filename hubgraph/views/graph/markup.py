@@ -6,10 +6,12 @@ from html import escape
 
 INK = "#22272E"
 MUTED = "#57606A"
-FONTS = "'Liberation Sans', Arial, Helvetica, 'Noto Sans CJK SC', 'Microsoft YaHei', sans-serif"
+FONTS = "'Liberation Sans', Arial, Helvetica, sans-serif"
+# The PNG and PDF renderer takes the first font that is installed, then any at all for a letter that it lacks.
+_CJK_FONTS = "'Noto Sans CJK SC', 'Microsoft YaHei', 'PingFang SC', " + FONTS
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-# In ems, rounded up from Arial's metrics, which the first three fonts share.
+# In ems, rounded up from Arial's metrics, which the fonts above share.
 _NARROW_AND_WIDE = {"ijl'|": 0.24, " ftI.,:;!/\\[]·": 0.29, 'r()-"`{}': 0.35, "mwM&GOQ": 0.84, "W%@": 1.0}
 _EMS = {letter: ems for letters, ems in _NARROW_AND_WIDE.items() for letter in letters}
 
@@ -38,7 +40,9 @@ def _ems(letter: str) -> float:
 
 
 def text_width(words: str, size: float, *, bold: bool = False) -> float:
-    return sum(map(_ems, words)) * size * (1.09 if bold else 1)
+    # A CJK font's own Latin letters are wider than Arial's.
+    latin = (1.09 if bold else 1) * (1.1 if any(map(is_wide, words)) else 1)
+    return size * sum(_ems(letter) * (1 if is_wide(letter) else latin) for letter in words)
 
 
 def wrapped(words: str, width: float, size: float, *, bold: bool = False) -> list[str]:
@@ -80,6 +84,7 @@ def text(
         x=x,
         y=y + 0.35 * size,
         font_size=size,
+        font_family=_CJK_FONTS if any(map(is_wide, words)) else None,
         text_anchor=anchor,
         font_weight="bold" if bold else None,
         fill=fill,

@@ -100,7 +100,7 @@ function drawEdge(shape, width, label, isIdle) {
   const growth = (width - stroke.getAttribute("stroke-width")) / 2;
   stroke.setAttribute("stroke-width", width);
   shape.querySelector("polygon").setAttribute("transform", `scale(1 ${width / 2 + 3.5})`);
-  shape.setAttribute("opacity", isIdle ? 0.3 : 1);
+  shape.setAttribute("opacity", isIdle ? schedule.idleOpacity : 1);
   shape.querySelector(".flow").textContent = label;
   for (const words of shape.querySelectorAll("text")) {
     words.setAttribute("y", Number(words.getAttribute("y")) + (words.matches(".flow") ? -growth : growth));

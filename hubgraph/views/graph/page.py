@@ -8,7 +8,7 @@ from typing import Any
 from hubgraph.topology.outline import axis_of
 from hubgraph.views.graph.markup import escaped
 from hubgraph.views.graph.shapes import MARKS
-from hubgraph.views.graph.subject import IDLE_SHARE, THINNEST_EDGE, WIDEST_EDGE, Subject
+from hubgraph.views.graph.subject import IDLE_OPACITY, IDLE_SHARE, THINNEST_EDGE, WIDEST_EDGE, Subject
 
 
 def page(subject: Subject, svg: str, *, slider: bool) -> str:
@@ -69,6 +69,7 @@ def _schedule(subject: Subject) -> dict[str, Any] | None:
         "powers": [[_shown(power) for power in subject.flows[name]] for name in edges],
         "peak": subject.peak_power,
         "idleShare": IDLE_SHARE,
+        "idleOpacity": IDLE_OPACITY,
         "widths": [THINNEST_EDGE, WIDEST_EDGE],
     }
 

@@ -30,14 +30,17 @@ class _Sankey:
         busiest = max(sum(own.amount for own in layer) for layer in layers)
         self.scale = max(300, 22 * max(map(len, layers))) / busiest
 
+        tops = self._tops(layers)
         widths = [max(map(self._label_width, layer), default=0) for layer in layers]
         # The outer layers' labels stand beside them, and all others above.
         reach = [0, *widths[1:-1], 0]
-        steps = (max(130, (reach[at] + reach[at + 1]) / 2 + 70) for at in range(self.last))
+        steps = []
+        for at, layer in enumerate(layers[:-1]):
+            climb = max((abs(tops[own] - tops[leg.end]) for own in layer for leg in own.leaving), default=0)
+            steps.append((reach[at] + reach[at + 1]) / 2 + min(220, max(80, 0.35 * climb)))
         lefts = list(accumulate(steps, initial=widths[0] + 8))
         self.width = lefts[-1] + _BAR + 8 + widths[-1]
 
-        tops = self._tops(layers)
         self.height = max(tops[own] + self._room(own) for own in stations)
         self.boxes = {}
         for own in stations:
@@ -126,7 +129,7 @@ class _Sankey:
         return 0.42 * max(self._label_width(own) for own in self.stations if own.layer == station.layer)
 
     def _ribbon(self, stream: Stream, number: int) -> str:
-        thickness = max(0.75, stream.legs[0].amount * self.scale)
+        thickness = stream.legs[0].amount * self.scale
         bends = [
             (
                 self.boxes[leg.start].right + self._clearance(leg.start),
@@ -146,10 +149,12 @@ class _Sankey:
             outline += ["H", x1, "C", (x0 + x1) / 2, low1, (x0 + x1) / 2, low0, x0, low0]
         edge = self.subject.outline["edges"][stream.edge]
         colour = self.subject.edge_colour(stream.edge)
+        # Without a rim, a thin ribbon would vanish where it is steep.
+        rim = colour if thickness < 2 else None
         return element(
             "g",
             tooltip(f"{edge['source']} → {edge['target']}: {self.subject.flow_label(stream.edge)}"),
-            element("path", d=path(*outline, "H", start, "Z"), fill=colour, fill_opacity=0.45),
+            element("path", d=path(*outline, "H", start, "Z"), fill=colour, opacity=0.45, stroke=rim),
             data_edge=number,
         )
 

@@ -19,6 +19,7 @@ Flows = Mapping[str, Sequence[float]]
 SUPPLIES = ("grid", "source", "renewable")
 WIDEST_EDGE = 12.0
 THINNEST_EDGE = 1.0
+IDLE_OPACITY = 0.4
 # Below this share of the largest flow, a flow is only the solver's tolerance.
 IDLE_SHARE = 1e-7
 
