@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hubgraph
-from hubgraph_cli import options
-from hubgraph_cli.running import progress_options
+
+from . import options
+from .running import progress_options
 
 if TYPE_CHECKING:
     from hubgraph import Hub, Result

@@ -134,8 +134,13 @@ def _substitutions(subject: Subject, layout: Layout) -> tuple[list[str], float]:
     """Brackets right of the demands, and the picture's width with them."""
     brackets: list[str] = []
     placed: list[tuple[float, float, float]] = []
-    for pair in subject.substitutions:
+    for at, pair in enumerate(subject.substitutions):
         falls, rises = (layout.boxes[name] for name in pair)
+        head = _arrowhead(rises.right, rises.middle, -1, 0, INK)
+        meaning = tooltip(f"{pair[1]} can stand in for {pair[0]}")
+        if pair[::-1] in subject.substitutions[:at]:
+            brackets.append(element("g", meaning, head))
+            continue
         high, low = sorted((falls.middle, rises.middle))
         beside = [x for x, top, bottom in placed if top <= low and high <= bottom]
         x = max([layout.width + _BRACKET_SPACE, *beside]) + _BRACKET_SPACE
@@ -143,8 +148,7 @@ def _substitutions(subject: Subject, layout: Layout) -> tuple[list[str], float]:
         line = _dashes(
             "M", falls.right, falls.middle, "H", x, "V", rises.middle, "H", rises.right + _HEAD_LENGTH
         )
-        head = _arrowhead(rises.right, rises.middle, -1, 0, INK)
-        brackets.append(element("g", tooltip(f"{pair[1]} can stand in for {pair[0]}"), line, head))
+        brackets.append(element("g", meaning, line, head))
     return brackets, max([layout.width, *(x for x, _, _ in placed)])
 
 

@@ -50,8 +50,8 @@ def _figure(kind: str, box: Box) -> str:
             return rectangle(box, rx=min(20, box.height / 2))
         case "electric_vehicles":
             wheels = (left + 0.2 * box.width, right - 0.2 * box.width)
-            return rectangle(box, rx=cut) + "".join(
-                element("circle", cx=x, cy=bottom, r=cut / 2) for x in wheels
+            return rectangle(Box(left, top, box.width, box.height - cut / 3), rx=cut) + "".join(
+                element("circle", cx=x, cy=bottom - cut / 3, r=cut / 2) for x in wheels
             )
         case "storage":
             rim = 0.6 * cut
