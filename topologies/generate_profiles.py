@@ -65,7 +65,7 @@ def li2023(noise: random.Random) -> dict[str, str]:
 
 
 def wang2021(noise: random.Random) -> dict[str, str]:
-    """Sized for a daily bill near 930 CNY in summer and 1170 CNY in winter, and surplus PV at summer noon."""
+    """Sizes follow the units of Table 1. PV is in surplus at summer noon, and winter needs no cooling."""
     summer = {
         "electric_load": through({0: 45, 5: 42, 9: 85, 13: 85, 16: 88, 19: 105, 22: 65}, noise),
         "heat_load": through({0: 14, 5: 14, 8: 26, 13: 22, 19: 32, 22: 20}, noise),
@@ -74,7 +74,6 @@ def wang2021(noise: random.Random) -> dict[str, str]:
     winter = {
         "electric_load": through({0: 42, 5: 40, 9: 82, 13: 80, 16: 84, 19: 100, 22: 60}, noise),
         "heat_load": through({0: 72, 5: 78, 8: 105, 13: 85, 19: 110, 22: 85}, noise),
-        "cooling_load": [0.0] * len(HOURS),
     }
     return {
         "wang2021-summer-loads.csv": by_hour(summer),
@@ -96,7 +95,7 @@ def li2024(noise: random.Random) -> dict[str, str]:
 
 
 def wang2023(noise: random.Random) -> dict[str, str]:
-    """Sized for Table 3: about 1100 CNY of gas, and 2800 kWh of heat sold."""
+    """The heat load earns about what Table 3 shows, at the assumed price of 0.1 a kWh."""
     columns = {
         "electric_load": through({0: 50, 4: 46, 8: 85, 11: 120, 15: 95, 19: 125, 22: 70}, noise),
         "electric_heating": through({0: 8, 5: 8, 11: 20, 15: 14, 19: 24, 22: 12}, noise),

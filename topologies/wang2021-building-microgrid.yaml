@@ -83,5 +83,10 @@ scenarios:
       time.start: 2025-01-15
       data: wang2021-winter-loads.csv                        # generated, after Figure 10
       nodes.pv.available: {history: wang2021-winter-pv.csv, confidence: 0.85}
+      buses.cooling: null          # there is no cooling load in winter
+      nodes.cooling_demand: null
+      nodes.cold_store: null
+      nodes.electric_chiller: null
+      nodes.absorption_chiller: null
     series.share: 0%
   winter: *winter                  # Section 4.1.2
