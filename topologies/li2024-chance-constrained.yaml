@@ -76,7 +76,7 @@ nodes:
   heat_store:
     type: storage
     bus: heat
-    capacity: 160                  # assumed: the table lists the battery's twice, once above this store's rows
+    capacity: 160                  # assumed: the table has a second 160 kWh above this store's rows
     charge: {max: 60, efficiency: 0.9}                       # assumed efficiency
     discharge: {max: 60, efficiency: 0.9}                    # assumed efficiency
 

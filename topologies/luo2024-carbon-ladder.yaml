@@ -16,9 +16,11 @@ data: luo2024-profiles.csv         # generated, after Figure 3
 
 series:
   # What the hub pays (Figure 4), and what it asks of its users in the periods of Figure 6.
-  tariff: {by_time: {10:00-12:00: 1.10, 20:00-22:00: 1.10, 23:00-07:00: 0.38, otherwise: 0.68}}       # assumed
-  power_price: {by_time: {10:00-12:00: 1.20, 20:00-22:00: 1.20, 00:00-07:00: 0.42, otherwise: 0.78}}  # assumed
-  heat_price:                                                                                         # assumed
+  tariff:                          # assumed
+    by_time: {10:00-12:00: 1.10, 20:00-22:00: 1.10, 23:00-07:00: 0.38, otherwise: 0.68}
+  power_price:                     # assumed
+    by_time: {10:00-12:00: 1.20, 20:00-22:00: 1.20, 00:00-07:00: 0.42, otherwise: 0.78}
+  heat_price:                      # assumed
     by_time: {11:00-14:00: 0.52, 20:00-22:00: 0.52, 00:00-07:00: 0.25, 18:00-19:00: 0.25, otherwise: 0.37}
   # Shares of each load (Section IV-A). They also serve as the limits (54-56), which are not printed.
   transferable: 20%
