@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 import hubgraph
-from hubgraph_cli import options
+
+from . import options
 
 
 @click.command("check")
@@ -19,7 +20,7 @@ def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], a
     if as_json:
         click.echo(json.dumps(found, ensure_ascii=False))
     else:
-        from hubgraph_cli.printing import print_check
+        from .printing import print_check
 
         print_check(found)
     for warning in found["warnings"]:

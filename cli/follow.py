@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 import hubgraph
-from hubgraph_cli import options
-from hubgraph_cli.running import Run
+
+from . import options
+from .running import Run
 
 
 @click.command("follow")

@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from hubgraph import HubError, InputError, __version__
-from hubgraph_cli import (
+
+from . import (
     check,
     compare,
     envelope,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from hubgraph_cli import options
+from . import options
 
 
 def _list_examples(context: click.Context, _option: click.Parameter, wanted: bool) -> None:

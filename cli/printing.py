@@ -6,8 +6,9 @@ from collections.abc import Callable
 import click
 
 from hubgraph.topology.outline import Document, axis_of
-from hubgraph_cli.printing_schedule import Labels, print_schedule
-from hubgraph_cli.terminal import Cell, heading, number, printable, table
+
+from .printing_schedule import Labels, print_schedule
+from .terminal import Cell, heading, number, printable, table
 
 _MOST_STEPS = 48
 

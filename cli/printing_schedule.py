@@ -5,7 +5,8 @@ from statistics import fmean
 import click
 
 from hubgraph.topology.outline import Document
-from hubgraph_cli.terminal import Cell, number, printable, table
+
+from .terminal import Cell, number, printable, table
 
 
 class Labels:

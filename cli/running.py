@@ -83,7 +83,7 @@ class Run:
         if self.as_json:
             click.echo(to_json(result.summary))
         else:
-            from hubgraph_cli.printing import print_result
+            from .printing import print_result
 
             print_result(result.summary)
         if result.summary.get("partial") or result.status in ("time_limit", "interrupted"):

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hubgraph
-from hubgraph_cli import options
-from hubgraph_cli.running import Run
+from hubgraph.errors import Fault
+
+from . import options
+from .running import Run
 
 if TYPE_CHECKING:
     from hubgraph import Hub
@@ -58,7 +60,8 @@ def command(
 
 
 def _load_all(files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]) -> list["Hub"]:
-    hubs, faults = [], []
+    hubs = []
+    faults: list[Fault] = []
     for file in files:
         try:
             hubs.append(hubgraph.load(file, scenarios, settings))

@@ -59,3 +59,8 @@ def site(prices, load, *, time=None, top=None, **nodes):
 def run(*arguments):
     """The command line, in this process. A traceback fails the test."""
     return CliRunner().invoke(command_line, list(map(str, arguments)), catch_exceptions=False)
+
+
+def responding(prices, profile, *, time=None, **response):
+    """A site whose load has one response, `flex`, solved."""
+    return solve(site(prices, {"profile": profile, "response": {"flex": response}}, time=time))

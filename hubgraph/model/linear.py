@@ -89,7 +89,7 @@ class Linear:
         return self * -1.0
 
     def __sub__(self, other: "Linear | Numbers") -> "Linear":
-        return self + other * -1.0
+        return self + (-other if isinstance(other, Linear) else -np.asarray(other, dtype=np.float64))
 
     def __le__(self, other: "Linear | Numbers") -> Relation:
         return (

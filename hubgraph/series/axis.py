@@ -91,6 +91,10 @@ class TimeAxis:
         return self.points[step].strftime("%Y-%m-%d %H:%M")
 
 
+def sums_by(groups: Ints, values: Floats) -> Floats:
+    return np.bincount(groups, values).astype(np.float64)
+
+
 def spans(periods: Ints) -> list[slice]:
     """The steps of each period."""
     edges = [0, *(np.flatnonzero(np.diff(periods)) + 1).tolist(), len(periods)]

@@ -1,5 +1,6 @@
 """The value forms: whatever may vary in time becomes one number a step."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,7 +29,7 @@ class AlreadyReportedError(InputError):
 
 
 class ColumnOptions(FileOptions):
-    """A file, and how to read values from it."""
+    """A file, and how to read values from it. [Series files](files.md) says when each key is needed."""
 
     model_config = ConfigDict(defer_build=True)
 
@@ -104,10 +105,12 @@ class Values:
     def number(self, form: object, dimension: Dimension | None) -> float:
         """One number, with or without its unit. With no dimension, the unit is not looked at."""
         form = self.constant(form)
-        if isinstance(form, int | float | np.number) and not isinstance(form, bool):
-            if form != form or LARGEST < abs(form) < np.inf:
+        if isinstance(form, int | float) and not isinstance(form, bool):
+            if math.isnan(size := abs(form)) or LARGEST < size < math.inf:
                 raise InputError(f"must be a number no larger than {LARGEST:g}.")
             return float(form)
+        if isinstance(form, np.number):
+            return self.number(form.item(), dimension)
         if isinstance(form, str) and (quantity := split_quantity(form)):
             return self.number(quantity[0] * self._factor(quantity[1], dimension), None)
         raise InputError(f"expected a number, not {describe(form)}.")

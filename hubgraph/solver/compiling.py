@@ -64,7 +64,7 @@ class Terms:
         self.constants.append(constant)
 
     def as_linear(self) -> Linear:
-        rows = np.repeat(np.arange(len(self.ends)), np.diff(np.array(self.ends, dtype=np.int64), prepend=0))
+        rows = np.searchsorted(self.ends, np.arange(len(self.variables)), side="right")
         variables = np.fromiter(self.variables, dtype=object, count=len(self.variables))
         return Linear(
             rows, variables, np.array(self.coefficients, np.float64), np.array(self.constants, np.float64)

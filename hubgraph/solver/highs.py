@@ -18,7 +18,6 @@ _STATUS: dict[Any, Status] = {
     _MODEL.kUnboundedOrInfeasible: "unbounded",
     _MODEL.kTimeLimit: "time_limit",
     _MODEL.kInterrupt: "interrupted",
-    _MODEL.kHighsInterrupt: "interrupted",
 }
 SMALL = 5_000
 """Up to this many columns, HiGHS's heuristics and a watch for Ctrl-C cost more than they bring."""

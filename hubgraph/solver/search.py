@@ -1,6 +1,7 @@
 """Exact solves that bring in binaries only where the relaxation needs them."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -70,7 +71,7 @@ class Solver:
     def in_order(self, problem: Problem, gauges: list[Linear], start: Floats | None = None) -> Solution:
         """Minimise each gauge, or its negative, while holding those before it. The result is the first one's."""
         first = best = self.solve(problem.minimising(gauges[0]), start)
-        for held, following in zip(gauges, gauges[1:], strict=False):
+        for held, following in pairwise(gauges):
             if best.x is None:
                 return first
             problem = holding(problem, held, float(held.at(best.x)[0]))
@@ -124,7 +125,7 @@ class Solver:
             start = None
             if best is not None:
                 x = best.columns
-                start = np.concatenate((x, (x[pairs.first] > x[pairs.second])[switched]))
+                start = np.concatenate((x, (x[pairs.first] > x[pairs.second])[switched]), dtype=np.float64)
             found = self.engine.mixed(problem.with_switches(switched), start)
             bound = max(bound, found.bound)
             if found.x is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubgraph.series.axis import Floats, Ints, spans
+from hubgraph.series.axis import Floats, Ints, spans, sums_by
 from hubgraph.solver.compiled import Schedule
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import Document
@@ -20,9 +20,7 @@ def position(hub: Hub, schedule: Schedule) -> tuple[Floats, Floats]:
             if factor is not None:
                 total += factor * schedule.series["flow", link.name] * hub.axis.dt
     periods = _periods(hub)
-    return np.bincount(periods, emitted), np.bincount(periods, earned) + (
-        hub.carbon.allowance if hub.carbon else 0.0
-    )
+    return sums_by(periods, emitted), sums_by(periods, earned) + (hub.carbon.allowance if hub.carbon else 0.0)
 
 
 def _tier(segment: Segment, spec: Carbon) -> Document:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hubgraph.errors import InputError, suggest
+from hubgraph.errors import Fault, InputError, suggest
 from hubgraph.studies.batch import Batch
 from hubgraph.studies.documents import document
 from hubgraph.studies.envelope import EnvelopeQuestion
@@ -43,7 +43,9 @@ def compare(
         for hub in hubs.values():
             question.check(hub)
 
-    rows = [{"name": name} | row for name, row in zip(hubs, batch.rows(list(hubs.values())), strict=True)]
+    rows: list[Document] = [
+        {"name": name} | row for name, row in zip(hubs, batch.rows(list(hubs.values())), strict=True)
+    ]
     reference = next(row for row in rows if row["name"] == (base or rows[0]["name"]))
     for row, hub in zip(rows, hubs.values(), strict=True):
         if "total_cost" in row and "total_cost" in reference:
@@ -55,13 +57,14 @@ def compare(
         if "ties" in row:
             row["time"] = outline(hub)["time"]
             row["mean_width"] = {tie: _mean_widths(bounds) for tie, bounds in row["ties"].items()}
-    study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")  # type: ignore[arg-type]
+    study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")
     body = batch.state(rows) | {"study": study, "base": reference["name"], "cases": rows}
     return document("compare", hubs[reference["name"]], batch.study.settings, body)
 
 
 def _hubs(topology: Topology, names: list[str], settings: Sequence[Override]) -> dict[str, Hub]:
-    hubs, faults = {}, {}
+    hubs = {}
+    faults: dict[Fault, str] = {}
     for name in names:
         is_own = name in topology.scenarios
         try:

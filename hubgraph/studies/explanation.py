@@ -1,6 +1,7 @@
 """A solve that found no schedule, as an error that says why."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -60,7 +61,7 @@ def _unbounded(hub: Hub, compiled: Compiled, solver: Solver) -> HubError:
     else:
         cycle = [edge[0] for edge in nx.find_cycle(graph)]
         kind, route = "cycle", [*cycle, cycle[0]]
-    others = [link.name for link in used if link.ends not in set(zip(route, route[1:], strict=False))]
+    others = [link.name for link in used if link.ends not in set(pairwise(route))]
     step = compiled.horizon.start + min(int(np.argmax(power > 1e-9 * largest)) for power in used.values())
     sized = any(link.edge.size or getattr(hub.nodes[link.node], "size", None) for link in used)
     return UnboundedError(

@@ -49,10 +49,10 @@ def _counts_rows(table: Table, column: str, hub: Hub) -> bool:
 
 def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any]) -> Wanted:
     wanted = {}
-    for name in schedule:
+    for name, values in schedule.items():
         (tie,) = ties_of(hub, [str(name)])
         try:
-            wanted[tie] = np.array(schedule[name], dtype=np.float64, ndmin=1)
+            wanted[tie] = np.array(values, dtype=np.float64, ndmin=1)
         except (TypeError, ValueError):
             raise InputError(
                 f'the schedule of "{tie}" must hold numbers, or None where it is free.'

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubgraph.errors import InputError, UnboundedError, suggest
+from hubgraph.model.ledger import Quantity
 from hubgraph.model.linear import Linear
 from hubgraph.solver.compiled import Compiled
 from hubgraph.solver.problem import Problem, Solution
@@ -21,6 +22,7 @@ from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.nodes import Grid
 
 _UNITS = {"cost": "currency", "emissions": "carbon", "curtailment": "energy", "peak_import": "power"}
+_IN_LEDGER: dict[str, Quantity] = {"cost": "cost", "emissions": "emissions", "curtailment": "curtailment"}
 _MOST_POINTS = 1000
 
 
@@ -69,8 +71,8 @@ def _peak_ties(hub: Hub, objective: str) -> list[str]:
 
 
 def _objective(hub: Hub, compiled: Compiled, problem: Problem, name: str) -> tuple[Problem, Linear]:
-    if name == "cost" or name == "emissions" or name == "curtailment":
-        return problem, compiled.ledger.total(name)
+    if name in _IN_LEDGER:
+        return problem, compiled.ledger.total(_IN_LEDGER[name])
     imports = compiled.net(
         {link.name: 1.0 for tie in _peak_ties(hub, name) for link in hub.links_out_of(tie)}
     )

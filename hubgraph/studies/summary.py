@@ -13,7 +13,7 @@ from hubgraph.studies.response_summary import demand_summaries
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import Document
 from hubgraph.topology.randomness import random_output
-from hubgraph.topology.schema.nodes import ElectricVehicles
+from hubgraph.topology.schema.nodes import ElectricVehicles, GridEdge
 from hubgraph.topology.schema.storage import Storage
 
 
@@ -47,6 +47,11 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "flows": {link.name: listed(schedule.series["flow", link.name]) for link in hub.links},
         "levels": series("level"),
         "available": series("available"),
+        "tariffs": {
+            link.name: listed(link.edge.price)
+            for link in hub.links
+            if isinstance(link.edge, GridEdge) and link.edge.price is not None
+        },
         "on": {name: state.round().astype(int).tolist() for name, state in schedule.of_kind("on").items()},
         "demands": demand_summaries(hub, schedule),
         "vehicles": _vehicles(hub, schedule),

@@ -141,7 +141,8 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             value = _scalar(event)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = items = []
+            items: list[object] = []
+            value = items
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 items.append(self._node(item, events, (*path, len(items))))
         else:

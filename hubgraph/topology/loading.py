@@ -198,9 +198,10 @@ class _Reader:
             buses[name] = (name, None)
             with self.at("buses", name):
                 bus = Bus.model_validate({} if written is None else written)
-                heat = bus.heating_value
                 with self.at("buses", name, "heating_value"):
-                    if (heat := heating_value(heat, units) if isinstance(heat, str) else heat) is not None:
+                    given = bus.heating_value
+                    heat = heating_value(given, units) if isinstance(given, str) else given
+                    if heat is not None:
                         POSITIVE.check(heat)
                     buses[name] = (bus.carrier or name, heat)
         return buses

@@ -44,7 +44,9 @@ def resolve_axis(
     """None if the length cannot be told because a file cannot be read, which is reported where it is named."""
     start, step, steps = time.start, time.step, time.steps
     forms = _written_forms(document)
-    named = [form for form in forms if isinstance(form, Mapping) and isinstance(form.get("file"), str)]
+    named: list[Any] = [
+        form for form in forms if isinstance(form, Mapping) and isinstance(form.get("file"), str)
+    ]
     span: Span | None = None
     rows: list[int] = []
     unreadable = False

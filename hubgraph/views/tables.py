@@ -72,7 +72,7 @@ def _each_response(result: Document) -> dict[tuple[str, str], Document]:
 
 
 def _changes(result: Document) -> pd.DataFrame:
-    series = {
+    series: dict[Any, Document] = {
         key: {what: own[what] for what in ("change", "price") if what in own}
         for key, own in _each_response(result).items()
     }

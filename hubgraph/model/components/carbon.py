@@ -14,7 +14,7 @@ from hubgraph.model.equations import Equations, assembly_of
 from hubgraph.model.ledger import Quantity
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
-from hubgraph.series.axis import Floats, Period
+from hubgraph.series.axis import Floats, Period, sums_by
 from hubgraph.topology.schema import carbon
 
 Factors = Mapping[tuple[Any, Any], Any]
@@ -136,7 +136,7 @@ class CarbonBlock(Equations):
             extreme = net * np.where(net != 0, limit, 0)
             least, most = least + np.minimum(extreme, 0), most + np.maximum(extreme, 0)
         periods = self.horizon.periods(period)
-        return np.bincount(periods, least), np.bincount(periods, most)
+        return sums_by(periods, least), sums_by(periods, most)
 
 
 class Carbon(Component):

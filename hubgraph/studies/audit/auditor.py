@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,4 +62,4 @@ def runs(states: Floats) -> Iterator[tuple[bool, int, int]]:
     """Each unbroken run of one state: that state, its first step and its end."""
     is_set = states > 0.5
     edges = [0, *(np.flatnonzero(np.diff(is_set)) + 1).tolist(), len(states)]
-    return ((bool(is_set[first]), first, end) for first, end in zip(edges, edges[1:], strict=False))
+    return ((bool(is_set[first]), first, end) for first, end in pairwise(edges))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubgraph.series.axis import Floats, spans
+from hubgraph.series.axis import Floats, spans, sums_by
 from hubgraph.studies.audit.auditor import Auditor, runs
 from hubgraph.topology.schema.elastic import Elastic, PriceRange
 from hubgraph.topology.schema.nodes import Demand
@@ -33,7 +33,7 @@ class _Subject:
         return change
 
     def conserved(self, change: Floats, period: Any) -> None:
-        self.audit.equal(self.rule("conservation"), np.bincount(self.audit.axis.periods(period), change), 0.0)
+        self.audit.equal(self.rule("conservation"), sums_by(self.audit.axis.periods(period), change), 0.0)
 
     def owe(self, power: Floats, rate: Floats) -> None:
         self.audit.owe("response", self.demand, np.maximum(power, 0) * rate * self.audit.dt)

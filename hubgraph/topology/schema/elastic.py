@@ -228,8 +228,11 @@ class Elastic(Response):
     def most_added(self, profile: Floats, axis: TimeAxis) -> Floats:
         if not isinstance(self.price, PriceRange):
             return np.maximum(self.given_change(self.price, profile, axis), 0)
-        ends = np.abs(np.array([self.price.min, self.price.max]) / self.reference_price - 1).max(axis=0)
-        return np.minimum(self.share * profile * self.coupling(axis).magnitudes()(ends), self.bound(profile))
+        ends: Floats = np.abs(np.array([self.price.min, self.price.max]) / self.reference_price - 1).max(
+            axis=0
+        )
+        reach: Floats = self.share * profile * self.coupling(axis).magnitudes()(ends)
+        return reach.clip(max=self.bound(profile))
 
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         if not isinstance(self.elasticity, ByStep):

@@ -151,7 +151,7 @@ class WeibullSpeed(Section):
 class Wind(Scaled):
     """The expected output of a turbine with a linear power curve."""
 
-    weibull: WeibullSpeed = doc("The distribution of wind speed.")
+    weibull: WeibullSpeed = doc("The wind speed's shape and scale.")
     rated: Rated = doc("Power from `rated_speed` to `cut_out`.")
     cut_in: Speed = doc("The speed at which output starts.")
     rated_speed: Speed = doc("The speed at which output reaches `rated`.")

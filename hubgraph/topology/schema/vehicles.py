@@ -46,6 +46,12 @@ class Stay:
         )
 
 
+def _overlap(edges: Ints, first: float, end: float) -> Floats:
+    """The part of each step that lies in a stretch of time."""
+    clipped = edges.astype(np.float64).clip(first, end)
+    return clipped[1:] - clipped[:-1]
+
+
 class Vehicle(Section):
     """A vehicle, or `count` alike. Energy, power and levels are per vehicle."""
 
@@ -98,10 +104,10 @@ class Vehicle(Section):
 
     def _stay(self, arrival: float, departure: float, axis: TimeAxis, lane: int) -> Stay:
         least_level, level, most_level = self._levels()
-        edges = np.arange(math.floor(arrival), math.ceil(departure) + 1)
+        edges: Ints = np.arange(math.floor(arrival), math.ceil(departure) + 1)
         urgent = max(0.0, least_level - level) / (self.efficiency * self.power * axis.dt)
-        most = self.power * np.diff(np.clip(edges, arrival, departure))
-        least = self.power * np.diff(np.clip(edges, arrival, min(arrival + urgent, departure)))
+        most = self.power * _overlap(edges, arrival, departure)
+        least = self.power * _overlap(edges, arrival, min(arrival + urgent, departure))
         inside = (edges[:-1] >= 0) & (edges[:-1] < axis.steps)
         spare = most - least
         share = spare[inside].sum() / spare.sum() if spare.any() else 0.0

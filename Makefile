@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs bench clean
+
+demo: .venv/installed
+	rm -rf demo
+	$(BIN)/hubgraph new demo/park.yaml
+	$(BIN)/hubgraph solve demo/park.yaml -o demo/result --report
+	$(BIN)/hubgraph graph demo/park.yaml -o demo/park.svg -o demo/park.png
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+docs: .venv/installed-dev
+	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_pictures.py
+
+# A plain install, not an editable one: it is compiled to bytecode, as the peers are.
+bench:
+	test -d .venv-bench || $(PYTHON) -m venv .venv-bench
+	rm -rf build
+	.venv-bench/bin/python -m pip install --quiet ".[peers]"
+	.venv-bench/bin/python benchmarks/run.py $(JOBS)
+
+clean:
+	rm -rf .venv .venv-bench build demo *.egg-info
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@

@@ -1,0 +1,138 @@
+"""Writes reference.md from the format's JSON Schema. Run `make docs` after changing a key."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from hubgraph.topology.json_schema import Schema, json_schema
+
+PAGE = Path(__file__).with_name("reference.md")
+
+INTRO = """# Reference: every key
+
+This page is generated from `hubgraph schema`. [The format](format.md) explains the kinds of value.
+A *value* may vary in time, and a *number* may not. Both may carry a unit of the dimension in brackets.
+"""
+
+HEADINGS = {
+    "Units": "`units`",
+    "Time": "`time`",
+    "Bus": "A bus",
+    "ColumnOptions": "A file",
+    "Source": "An edge, and the node `source`",
+    "Commitment": "An edge's `commitment`",
+    "Size": "An edge's `size`",
+    "Sink": "Node `sink`",
+    "Renewable": "Node `renewable`",
+    "History": "A history",
+    "Wind": "A Weibull source",
+    "WeibullSpeed": "Its `weibull`",
+    "Solar": "A Beta source",
+    "BetaShare": "Its `beta`",
+    "Grid": "Node `grid`",
+    "Import": "A grid's `import`",
+    "Export": "A grid's `export`",
+    "Converter": "Node `converter`",
+    "Input": "A converter's input",
+    "Output": "A converter's output",
+    "Storage": "Node `storage`",
+    "StoreEdge": "A store's `charge` and `discharge`",
+    "LevelRange": "A range for `final_level`",
+    "StoreSize": "A store's `size`",
+    "CellLosses": "A store's `cell_losses`",
+    "Demand": "Node `demand`",
+    "Shiftable": "Response `shiftable`",
+    "Transferable": "Response `transferable`",
+    "Curtailable": "Response `curtailable`",
+    "Substitutable": "Response `substitutable`",
+    "Elastic": "Response `elastic`",
+    "PriceRange": "A range for its `price`",
+    "SelfAndCross": "Elasticity as self and cross",
+    "ByTariffPeriod": "Elasticity by tariff period",
+    "ElectricVehicles": "Node `electric_vehicles`",
+    "Vehicle": "A vehicle",
+    "Carbon": "`carbon`",
+    "Ladder": "Its `ladder`",
+    "Tier": "A tier",
+    "Reserve": "`reserve`",
+}
+WORDS = {
+    "boolean": "true or false",
+    "integer": "whole number",
+    "string": "text",
+    "object": "mapping",
+    "time": "time of day",
+}
+SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level"}
+
+
+def link(name: str) -> str:
+    anchor = "".join(c for c in HEADINGS[name].lower().replace(" ", "-") if c.isalnum() or c in "-_")
+    return f"[{HEADINGS[name][0].lower()}{HEADINGS[name][1:]}](#{anchor})"
+
+
+def kind(schema: Schema, definitions: Schema) -> str:
+    if "$ref" in schema:
+        name = schema["$ref"].rpartition("/")[2]
+        word = (
+            kind(definitions[name], definitions)
+            if name in SEVERAL
+            else link(name)
+            if name in HEADINGS
+            else WORDS.get(name, name)
+        )
+        return word + (f" ({schema['x-dimension'].replace('_', ' ')})" if "x-dimension" in schema else "")
+    if "enum" in schema or "const" in schema:
+        return ", ".join(f"`{word}`" for word in schema.get("enum", [schema.get("const")]))
+    if "anyOf" in schema:
+        return " or ".join(
+            dict.fromkeys(kind(one, definitions) for one in schema["anyOf"] if one.get("type") != "null")
+        )
+    if "items" in schema:
+        return f"list of {kind(schema['items'], definitions)}"
+    if isinstance(schema.get("additionalProperties"), dict):
+        return f"by name: {kind(schema['additionalProperties'], definitions)}"
+    types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+    return " or ".join(WORDS.get(word, word) for word in types if word != "null")
+
+
+def default(key: str, section: Schema) -> str:
+    value: Any = section["properties"][key].get("default", {})
+    if key in section.get("required", []):
+        return "required"
+    return "" if value == {} else f"`{value if isinstance(value, str) else json.dumps(value)}`"
+
+
+def section_text(heading: str, section: Schema, definitions: Schema, edge_keys: Schema) -> str:
+    keys = {key: own for key, own in section["properties"].items() if key != "type"}
+    text = f"## {heading}\n\n{section.get('description', '')}".rstrip()
+    if edge_keys and edge_keys.keys() <= keys.keys():
+        text += f"\n\nIt takes every key of {link('Source').replace(', and the node `source`', '')}."
+        keys = {key: own for key, own in keys.items() if key not in edge_keys}
+    rows = [
+        f"| `{key}` | {kind(own, definitions)} | {default(key, section)} | {own['description']} |"
+        for key, own in keys.items()
+    ]
+    return "\n".join([text, "", "| key | kind | default | meaning |", "|---|---|---|---|", *rows, ""])
+
+
+def reference() -> str:
+    schema = json_schema()
+    definitions = schema["$defs"]
+    missing = {name for name in definitions if name[0].isupper()} - HEADINGS.keys()
+    if missing:
+        raise KeyError(f"these sections need a heading: {missing}")
+    edge_keys = {
+        key: own
+        for key, own in definitions["Source"]["properties"].items()
+        if key not in ("type", "bus", "enabled")
+    }
+    sections = [section_text("The top level", schema, definitions, {})] + [
+        section_text(heading, definitions[name], definitions, {} if name == "Source" else edge_keys)
+        for name, heading in HEADINGS.items()
+    ]
+    return "\n".join([INTRO, *sections])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")
