@@ -1,6 +1,49 @@
+"""`hubgraph report`."""
+
+from pathlib import Path
+
 import click
+
+from hubgraph import InputError
+
+from . import options
+
+# What reading a document raises when an entry is missing or of the wrong kind.
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration, RuntimeError)
 
 
 @click.command("report")
-def command() -> None:
-    pass
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@click.option(
+    "-o", "--output", type=options.PATH, metavar="PAGE.html", help="The page.  [default: DIR/report.html]"
+)
+@click.option("--charts", type=options.PATH, metavar="FOLDER", help="Also save each chart here.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["svg", "png", "pdf"], case_sensitive=False),
+    help="Of the saved charts.  [default: svg]",
+)
+def command(folder: Path, output: Path | None, charts: Path | None, form: str | None) -> None:
+    """Make the report of a result that was saved with -o, without solving again."""
+    from hubgraph.views.charts.files import save_charts
+    from hubgraph.views.folder import SUMMARY, read_folder
+    from hubgraph.views.report import write_report
+
+    if form and charts is None:
+        raise InputError("--format is that of the saved charts, so it needs --charts FOLDER.")
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: a report is an HTML page, so its name must end in .html.")
+    document = read_folder(folder)
+    summary = folder / SUMMARY if folder.is_dir() else folder
+    page = output or summary.with_name("report.html")
+    try:
+        write_report(document, page)
+        click.echo(f"wrote {page}", err=True)
+        if charts is not None:
+            click.echo(f"wrote {save_charts(document, charts, form or 'svg')} charts to {charts}", err=True)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{summary}: is damaged: {cause}. Run the study again to replace it.") from None

@@ -1,0 +1,219 @@
+"""How far the ties can move: envelopes, coupling fronts, a followed exchange and offer curves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.topology.outline import Document
+from hubgraph.views.charts.colours import BLUE, VERMILION, in_turn, mixed, shades
+from hubgraph.views.charts.figure import (
+    INK,
+    Figure,
+    Spec,
+    Units,
+    finished,
+    keyed,
+    layer,
+    measure,
+    number,
+)
+from hubgraph.views.charts.panels import Panel, Series, floats, is_active
+from hubgraph.views.charts.timeline import Timeline
+
+WAYS = {"up": "More import", "down": "Less import"}
+_WAY_COLOURS = {"up": BLUE, "down": VERMILION}
+_NET = "Net import is import less export."
+
+
+def budget_label(budget: float | None) -> str:
+    return "Any cost" if budget is None else f"Budget {budget:g}"
+
+
+def from_start(energy: list[float | None]) -> Floats:
+    """Cumulative energy at every point in time, the first included."""
+    return floats([None if energy[0] is None else 0.0, *energy])
+
+
+def _widest_first(result: Document) -> list[Document]:
+    return sorted(result["envelopes"], key=lambda own: -(own["budget"] or np.inf))
+
+
+def envelopes(result: Document, timeline: Timeline) -> Iterator[Figure]:
+    units, nested = Units.of(result["hub"]["units"]), _widest_first(result)
+    colours = shades(len(nested))[::-1]
+    for tie, first in result["ties"].items():
+        cheapest = floats([0.0, *first["energy_cheapest"]])
+        power, energy, ahead = [], [], []
+        for own, colour in zip(nested, colours, strict=True):
+            label, bounds = budget_label(own["budget"]), own["ties"][tie]
+            least, most = from_start(bounds["energy_min"]), from_start(bounds["energy_max"])
+            power.append(Series(label, bounds["power_min"], colour, upper=bounds["power_max"]))
+            energy.append(Series(label, least, colour, upper=most))
+            ahead.append(Series(label, least - cheapest, colour, upper=most - cheapest))
+        name = "Cheapest schedule"
+        yield from timeline.figures(
+            f"power-envelope-{tie}",
+            f"Power envelope of {tie}",
+            [Panel("Net import", units.power, bands=power, lines=[Series(name, first["power_cheapest"])])],
+            f"The least and the most that each step can take on its own. {_NET}",
+        )
+        whole, level = [Series(name, cheapest)], [Series(name, 0 * cheapest)]
+        yield from timeline.figures(
+            f"energy-envelope-{tie}",
+            f"Energy envelope of {tie}",
+            [
+                Panel(
+                    "Net import so far", units.energy, bands=energy, lines=whole, height=200, at_points=True
+                ),
+                Panel(
+                    "Against cheapest",
+                    units.energy,
+                    bands=ahead,
+                    lines=level,
+                    height=160,
+                    at_points=True,
+                    has_legend=False,
+                ),
+            ],
+            "The lower panel shows the same bounds, less the cheapest schedule's energy.",
+        )
+
+
+def fronts(result: Document, timeline: Timeline) -> Iterator[Figure]:
+    every = [front for own in result["envelopes"] for front in own["fronts"]]
+    if not every:
+        return
+    ties, steps = every[0]["ties"], sorted({front["step"] for front in every})
+    times = [f"step {step} ({timeline.axis.label(step)})" for step in steps]
+    control: Spec = {"input": "select", "options": steps, "labels": times}
+    if 1 < len(steps) == steps[-1] - steps[0] + 1:
+        control = {"input": "range", "min": steps[0], "max": steps[-1], "step": 1}
+    body = {
+        "params": [
+            {"name": "step", "value": steps[len(steps) // 2], "bind": control | {"name": "Step "}},
+            {"name": "steps", "value": steps},
+            {"name": "times", "value": times},
+        ],
+        "hconcat": [_coupling(result, ties, steps, quantity) for quantity in ("power", "energy")],
+        "spacing": 36,
+    }
+    yield Figure(
+        "fronts",
+        finished(
+            f"Coupling of {ties[0]} and {ties[1]}", body, "Net import", chosen="times[indexof(steps, step)]"
+        ),
+        "A dotted box joins the two ties' own bounds. The fronts cut off the corners that cannot be reached "
+        "together: both low, and both high.",
+    )
+
+
+def _coupling(result: Document, ties: list[str], steps: list[int], quantity: str) -> Spec:
+    unit, nested = result["hub"]["units"][quantity], _widest_first(result)
+    labels = [budget_label(own["budget"]) for own in nested]
+
+    def point(step: int, name: str, first: float, second: float) -> Spec:
+        tip = f"{ties[0]} {number(first)} {unit}, {ties[1]} {number(second)} {unit}"
+        return {"step": step, "name": name, "x": first, "y": second, "tip": tip}
+
+    points, boxes = [], []
+    for own, label in zip(nested, labels, strict=True):
+        for front in own["fronts"]:
+            if front["quantity"] == quantity:
+                points += [
+                    point(front["step"], label, *at) | {"side": front["side"]} for at in front["points"]
+                ]
+        for step in steps:
+            corners = [
+                own["ties"][tie][f"{quantity}_{side}"][step] for side in ("min", "max") for tie in ties
+            ]
+            if None not in corners:
+                boxes.append(
+                    {"step": step, "name": label} | dict(zip(("x", "y", "x2", "y2"), corners, strict=True))
+                )
+    cheapest = [
+        point(step, "Cheapest schedule", *(result["ties"][tie][f"{quantity}_cheapest"][step] for tie in ties))
+        for step in steps
+    ]
+    what = "power" if quantity == "power" else "energy so far"
+    x, y = (
+        measure(field, f"{tie}, {what} ({unit})", axis={"tickCount": 5}, zero=False, nice=False, padding=14)
+        for field, tie in zip("xy", ties, strict=True)
+    )
+    colours = in_turn(labels[::-1])
+    colour = keyed({label: colours[label] for label in labels})
+    box = {"type": "rect", "filled": False, "strokeDash": [2, 3], "strokeWidth": 1}
+    best = {"type": "point", "filled": True, "color": INK, "size": 110, "opacity": 1}
+    layers = [
+        layer(boxes, box, x=x, y=y, x2={"field": "x2"}, y2={"field": "y2"}, color=colour),
+        layer(points, {"type": "line", "strokeWidth": 2}, x=x, y=y, color=colour, detail={"field": "side"}),
+        layer(points, {"type": "circle", "size": 36, "opacity": 1}, x=x, y=y, color=colour),
+        layer(cheapest, best, x=x, y=y, shape=keyed({"Cheapest schedule": "diamond"})),
+    ]
+    shown = {"transform": [{"filter": "datum.step == step"}]}
+    return {"layer": [own | shown for own in layers], "width": 300, "height": 300}
+
+
+def exchange(result: Document, timeline: Timeline) -> Iterator[Figure]:
+    power = result["hub"]["units"]["power"]
+    for tie, own in result["ties"].items():
+        missed = np.nan_to_num(floats(own["delivered"]) - floats(own["wanted"]))
+        is_missed = not result["deliverable"] and is_active(missed)
+        delivered = Series("Delivered", own["delivered"], mixed(BLUE, "#ffffff", 0.6))
+        misses = [Series("Delivered less wanted", missed, VERMILION)] * is_missed
+        panels = [
+            Panel("Net import", power, [delivered], lines=[Series("Wanted", own["wanted"])]),
+            Panel("Miss", power, misses, height=110),
+        ]
+        caption = f"{_NET} Where the line has a gap, the exchange was left free."
+        yield from timeline.figures(f"exchange-{tie}", f"Wanted and delivered at {tie}", panels, caption)
+
+
+def offer(result: Document, timeline: Timeline) -> Iterator[Figure]:
+    units, tie = Units.of(result["hub"]["units"]), result["tie"]
+    rows = [
+        {"name": WAYS[way]}
+        | {key: point[key] for key in ("power", "extra_cost", "price")}
+        | {"tip": f"{number(point['power'])} {units.power} for {number(point['extra_cost'])} {units.money}"}
+        for way, curve in result["curves"].items()
+        for point in curve["points"]
+    ]
+    colour = keyed({WAYS[way]: _WAY_COLOURS[way] for way in result["curves"]})
+    shape = keyed({WAYS[way]: "circle" if way == "up" else "square" for way in result["curves"]})
+    x = measure("power", f"Power held ({units.power})", axis={"tickCount": 5})
+    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45}
+    panels = [
+        {
+            "layer": [
+                layer(rows, {"type": "line", "strokeWidth": 1.8}, x=x, y=y, color=colour),
+                layer(rows, dot, x=x, y=y, color=colour, shape=shape),
+            ],
+            "width": 310,
+            "height": 250,
+        }
+        for y in (
+            measure("extra_cost", f"Extra cost ({units.money})"),
+            measure("price", f"Mean price ({units.price})"),
+        )
+    ]
+    when = f"{number(result['hours'])} h from {timeline.axis.label(result['steps'][0])}"
+    yield Figure(
+        "offer",
+        finished(f"Offer curve of {tie}", {"hconcat": panels, "spacing": 36}, when),
+        "What it costs to hold the tie this far from its cheapest schedule throughout the window.",
+    )
+
+    baseline = floats(result["baseline"])
+    inside = np.full(len(baseline), np.nan)
+    inside[result["steps"]] = baseline[result["steps"]]
+    bands = [
+        Series(
+            WAYS[way],
+            inside - curve["limit"] * (way == "down"),
+            mixed(_WAY_COLOURS[way], "#ffffff", 0.55),
+            upper=inside + curve["limit"] * (way == "up"),
+        )
+        for way, curve in result["curves"].items()
+    ]
+    panel = Panel("Net import", units.power, bands=bands, lines=[Series("Cheapest schedule", baseline)])
+    yield from timeline.figures("offer-window", f"What {tie} can hold in the window", [panel], _NET)

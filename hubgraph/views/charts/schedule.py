@@ -1,0 +1,172 @@
+"""A schedule in time: balances and prices, stores, responses, vehicles, reserve, curtailment and peaks."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.topology.outline import Document
+from hubgraph.views.charts.colours import GREY, in_turn, node_colours
+from hubgraph.views.charts.figure import DASHED, DOTTED, MUTED, Figure, Units, number
+from hubgraph.views.charts.panels import Panel, Series, floats, is_active
+from hubgraph.views.charts.timeline import Timeline
+
+_PRICE_BASES = {
+    "linear": "Marginal price",
+    "fixed_integers": "Marginal price, on/off fixed",
+    "rolling": "Marginal price, by window",
+}
+_MOST_VEHICLES = 11
+_LOW = 110
+
+
+class ScheduleCharts:
+    def __init__(self, schedule: Document, timeline: Timeline) -> None:
+        self.schedule, self.timeline = schedule, timeline
+        self.hub = schedule["hub"]
+        self.units = Units.of(self.hub["units"])
+        self.colours = node_colours(self.hub)
+
+    def _stacks(self, by_node: dict[str, Floats]) -> list[Series]:
+        return [Series(name, own, self.colours[name]) for name, own in by_node.items() if is_active(own)]
+
+    def balances(self) -> Iterator[Figure]:
+        for bus in self.hub["buses"]:
+            edges = {name: edge for name, edge in self.hub["edges"].items() if edge["bus"] == bus}
+            stacks, demands = [], []
+            for name, edge in edges.items():
+                node, flow = edge["node"], floats(self.schedule["flows"][name])
+                if node in self.schedule["demands"]:
+                    demands.append(self.schedule["demands"][node])
+                elif is_active(flow):
+                    stacks.append(Series(node, flow if edge["target"] == bus else -flow, self.colours[node]))
+            lines = []
+            if demands:
+                before, after = (np.sum([own[key] for own in demands], axis=0) for key in ("before", "after"))
+                lines.append(Series("Load", after))
+                if is_active(after - before):
+                    lines.append(Series("Load before response", before, dash=DOTTED))
+            prices = Panel("Price", self.units.price, lines=self._prices(bus, edges), height=_LOW)
+            yield from self.timeline.figures(
+                f"balance-{bus}",
+                f"Balance of {bus}",
+                [Panel("Power", self.units.power, stacks, lines=lines), prices],
+                "Supplies stand above zero and other uses below it. "
+                + ("Their difference is the load." if demands else "The two are equal."),
+            )
+
+    def _prices(self, bus: str, edges: Document) -> list[Series]:
+        lines = []
+        if bus in self.schedule.get("prices", {}):
+            label = _PRICE_BASES.get(self.schedule["price_basis"], "Marginal price")
+            lines.append(Series(label, self.schedule["prices"][bus]))
+        for name, tariff in self.schedule.get("tariffs", {}).items():
+            if name in edges:
+                node, role = edges[name]["node"], edges[name]["role"]
+                dash = DOTTED if role == "export" else DASHED
+                lines.append(Series(f"{node} {role} tariff", tariff, self.colours[node], dash))
+        return lines
+
+    def stores(self) -> Iterator[Figure]:
+        for name, level in self.schedule["levels"].items():
+            lines = [Series("Level", level)]
+            capacity = self.schedule["sizes"].get(name, self.hub["nodes"][name]["capacity"])
+            # A capacity that is never approached would flatten the level.
+            if capacity and capacity <= 5 * max(level):
+                lines.append(Series("Capacity", np.full(len(level), capacity), MUTED, DASHED))
+            panel = Panel(
+                "Energy", self.units.energy, lines=lines, height=140, at_points=True, tint=self.colours[name]
+            )
+            yield from self.timeline.figures(f"level-{name}", f"Level of {name}", [panel])
+
+    def responses(self) -> Iterator[Figure]:
+        for name, demand in self.schedule["demands"].items():
+            if not (responses := demand["responses"]):
+                continue
+            colours = in_turn(responses)
+            loads = [
+                Series("Before response", demand["before"], MUTED, DASHED),
+                Series("After", demand["after"]),
+            ]
+            changes = [Series(key, own["change"], colours[key]) for key, own in responses.items()]
+            prices = [
+                Series(key, own["price"], colours[key]) for key, own in responses.items() if "price" in own
+            ]
+            is_used = any(is_active(own.values) for own in changes)
+            panels = [
+                Panel("Load", self.units.power, lines=loads, height=180),
+                Panel("Change", self.units.power, stacks=changes * is_used, height=140),
+                Panel("Price", self.units.price, lines=prices, height=_LOW),
+            ]
+            caption = "A change above zero adds load." if is_used else "No response is used."
+            yield from self.timeline.figures(f"response-{name}", f"Response of {name}", panels, caption)
+
+    def vehicles(self) -> Iterator[Figure]:
+        for name, site in self.schedule["vehicles"].items():
+            named = list(site) if len(site) <= _MOST_VEHICLES + 1 else list(site)[:_MOST_VEHICLES]
+            stacks = [Series(key, site[key], colour) for key, colour in in_turn(named).items()]
+            if rest := [own for key, own in site.items() if key not in named]:
+                stacks.append(Series(f"{len(rest)} others", np.sum(rest, axis=0), GREY))
+            yield from self.timeline.figures(
+                f"vehicles-{name}", f"Charging at {name}", [Panel("Power", self.units.power, stacks)]
+            )
+
+    def reserve(self) -> Iterator[Figure]:
+        if not (reserve := self.schedule["reserve"]):
+            return
+        held = self._stacks(reserve["held"])
+        reached = 100 * floats(reserve["confidence_by_step"])
+        asked = Series("Asked", np.full(len(reached), 100 * reserve["confidence"]), MUTED, DASHED)
+        panels = [
+            Panel("Reserve", self.units.power, held, lines=[Series("Required", reserve["required"])]),
+            Panel("Confidence", "%", lines=[Series("Reached", reached), asked], height=_LOW, from_zero=False),
+        ]
+        yield from self.timeline.figures("reserve", f"Reserve on {reserve['bus']}, by provider", panels)
+
+    def curtailment(self) -> Iterator[Figure]:
+        if not (available := self.schedule["available"]):
+            return
+        used = {
+            edge["node"]: floats(self.schedule["flows"][name])
+            for name, edge in self.hub["edges"].items()
+            if edge["node"] in available
+        }
+        whole = Series("Available", np.sum(list(available.values()), axis=0), dash=DASHED)
+        lost = self._stacks({name: floats(available[name]) - own for name, own in used.items()})
+        panels = [
+            Panel("Used", self.units.power, self._stacks(used), lines=[whole], height=180),
+            Panel("Curtailed", self.units.power, lost, height=_LOW),
+        ]
+        amount = f"{number(self.schedule['curtailment'])} {self.units.energy}" if lost else "Nothing"
+        yield from self.timeline.figures(
+            "curtailment", "Renewable output and curtailment", panels, f"{amount} is curtailed."
+        )
+
+    def _by_step(self, periods: list[Document], key: str) -> Floats:
+        """Each period's figure, in every step of the period."""
+        axis = self.timeline.axis
+        starts = (datetime.fromisoformat(own["start"]) for own in periods)
+        firsts = [round((start - axis.start).total_seconds() / axis.seconds) for start in starts]
+        return np.repeat(floats([own[key] for own in periods]), np.diff([*firsts, axis.steps]))
+
+    def peaks(self) -> Iterator[Figure]:
+        for name, periods in self.schedule["peaks"].items():
+            edge = self.hub["edges"][name]
+            flow = self._stacks({edge["node"]: self.schedule["flows"][name]})
+            peak = Series("Charged peak", self._by_step(periods, "peak"), dash=DASHED)
+            yield from self.timeline.figures(
+                f"peak-{edge['source']}-{edge['target']}",
+                f"Peak of {edge['source']} → {edge['target']}",
+                [Panel("Power", self.units.power, flow, lines=[peak], height=160)],
+                f"The peaks cost {number(sum(own['cost'] for own in periods))} {self.units.money}.",
+            )
+
+    def carbon_periods(self) -> Iterator[Figure]:
+        if len(periods := self.schedule["carbon"]["periods"]) > 1:
+            emitted = Series("Emissions", self._by_step(periods, "emissions"), GREY)
+            lines = [Series("Allowance", self._by_step(periods, "allowance"))]
+            if (cap := self.schedule["carbon"]["cap"]) is not None:
+                lines.append(Series("Cap", np.full(self.timeline.axis.steps, cap), dash=DASHED))
+            panel = Panel("Carbon", f"{self.units.carbon} a day", [emitted], lines=lines, height=160)
+            yield from self.timeline.figures("carbon-by-day", "Emissions and allowance by day", [panel])

@@ -1,0 +1,175 @@
+"""A result as one HTML page that holds all it needs, and so works offline."""
+
+import base64
+import gzip
+import json
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from hubgraph.saving import replacing
+from hubgraph.topology.outline import Document
+from hubgraph.views import report_facts as facts
+from hubgraph.views.charts.catalogue import sections, timeline_of
+from hubgraph.views.charts.figure import Figure, number
+from hubgraph.views.charts.panels import is_active
+from hubgraph.views.graph.export import graph_svg, sankey_svg
+from hubgraph.views.tables import schedule_of
+
+MOST_BYTES = 9_900_000
+_MOST_ROWS = 300
+_KINDS = {
+    "dispatch": "Schedule",
+    "envelope": "Flexibility envelope",
+    "follow": "Followed exchange",
+    "offer": "Offer curve",
+    "pareto": "Pareto front",
+    "compare": "Scenario comparison",
+    "sweep": "Parameter sweep",
+    "fleet": "Fleet",
+}
+
+
+def write_report(document: Document, path: Path) -> None:
+    thinning = 1
+    page = _page(document, thinning)
+    while len(page) > MOST_BYTES and len(timeline_of(document, thinning).windows) > 1:
+        thinning *= 2
+        page = _page(document, thinning)
+    with replacing(path) as draft:
+        draft.write_bytes(page)
+
+
+@cache
+def _libraries() -> str:
+    import vl_convert
+
+    return vl_convert.javascript_bundle()  # type: ignore[call-arg]
+
+
+def _asset(name: str) -> str:
+    return files("hubgraph.views").joinpath(name).read_text(encoding="utf-8")
+
+
+def _page(document: Document, thinning: int) -> bytes:
+    hub, schedule = document["hub"], schedule_of(document)
+    of_study, of_schedule = sections(document, thinning)
+    is_fleet = document["kind"] == "fleet"
+    notes = [*document["notes"], *(schedule["notes"] if schedule else ())]
+    if thinning > 1:
+        notes.append(
+            f"To keep the page small, only one period in {thinning} can be shown step by step. "
+            "The saved tables hold every step."
+        )
+    parts = {heading: "".join(map(_figure, figures)) for heading, figures in of_study.items()}
+    if tables := "".join(map(_table, facts.study_tables(document))):
+        parts["Table"] = tables
+    body = [_headlines(facts.of_study(document) if schedule is not document else facts.of_schedule(schedule))]
+    body += [_notes(notes), *_sections(parts, 0)]
+    later = {} if is_fleet else {"Graph": _pictures(hub, schedule)}
+    later |= {heading: "".join(map(_figure, figures)) for heading, figures in of_schedule.items()}
+    if schedule:
+        later["Totals"] = "".join(map(_table, facts.schedule_tables(schedule)))
+        if schedule is not document:
+            title = escape(facts.schedule_title(document))
+            body += [f'<h2 class="part">{title}</h2>', _headlines(facts.of_schedule(schedule))]
+    body += _sections(later, len(parts))
+    texts = {
+        "title": f"{len(document['cases']):,} sites" if is_fleet else hub["name"],
+        "kind": _KINDS[document["kind"]],
+        "horizon": "" if is_fleet else facts.horizon(hub),
+        "description": "" if is_fleet else hub["description"],
+        "status": facts.status(document),
+        "mood": "sound" if facts.is_sound(document) else "wary",
+        "provenance": facts.provenance(document),
+    }
+    page = Template(_asset("report.html")).substitute(
+        {key: escape(text) for key, text in texts.items()},
+        links="".join(f'<a href="#s{k}">{heading}</a>' for k, heading in enumerate([*parts, *later])),
+        body="\n".join(body),
+        style=_asset("report.css"),
+        libraries=_libraries(),
+        script=_asset("report.js"),
+    )
+    return page.encode("utf-8", errors="replace")
+
+
+def _sections(parts: dict[str, str], first: int) -> Iterator[str]:
+    for k, (heading, content) in enumerate(parts.items(), first):
+        yield f'<section id="s{k}"><h2>{heading}</h2>{content}</section>'
+
+
+def _text(cell: facts.Cell, digits: int) -> str:
+    return escape(cell if isinstance(cell, str) else number(cell, digits))
+
+
+def _headlines(headlines: Iterable[facts.Headline]) -> str:
+    tiles = (
+        f"<div><dt>{escape(own.label)}</dt>"
+        f"<dd>{_text(own.value, 4)} <small>{escape(own.unit)}</small></dd></div>"
+        for own in headlines
+    )
+    return f'<dl class="headlines">{"".join(tiles)}</dl>'
+
+
+def _notes(notes: list[str]) -> str:
+    items = "".join(f"<li>{escape(note)}</li>" for note in dict.fromkeys(notes))
+    items = re.sub(r"`(\w+)`", r"<code>\1</code>", items)
+    return f'<ul class="notes">{items}</ul>' if items else ""
+
+
+def _pictures(hub: Document, schedule: Document | None) -> str:
+    pictures = {"graph": graph_svg(hub, schedule["flows"] if schedule else None)}
+    if schedule and any(map(is_active, schedule["flows"].values())):
+        pictures["sankey"] = sankey_svg(hub, schedule["flows"])
+    return "".join(
+        f'<figure class="picture" data-name="{name}"><div class="drawing">{svg}</div>{_caption("")}</figure>'
+        for name, svg in pictures.items()
+    )
+
+
+def _caption(text: str) -> str:
+    buttons = "".join(
+        f'<button type="button" data-save="{form}" title="Save as {form.upper()}">{form.upper()}</button>'
+        for form in ("svg", "png")
+    )
+    return f'<figcaption><span>{escape(text)}</span><span class="save">{buttons}</span></figcaption>'
+
+
+def _figure(figure: Figure) -> str:
+    """The chart is packed, which makes a year small and leaves a name no way to end the element."""
+    text = json.dumps(figure.spec, separators=(",", ":"), allow_nan=False)
+    packed = base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
+    panels = figure.spec.get("vconcat") or figure.spec.get("hconcat", [figure.spec])[:1]
+    height = 100 + sum(panel["height"] + 14 for panel in panels)
+    return (
+        f'<figure class="chart {figure.view}" data-name="{escape(figure.name)}" '
+        f'aria-label="{escape(figure.spec["description"])}">'
+        f'<div class="drawing" style="min-height:{height}px"></div>'
+        f'<script type="application/gzip">{packed}</script>{_caption(figure.caption)}</figure>'
+    )
+
+
+def _table(table: facts.Table) -> str:
+    if not table.rows:
+        return ""
+    rows = table.rows[:_MOST_ROWS]
+    is_text = [any(isinstance(cell, str) for cell in column) for column in zip(*rows, strict=True)]
+
+    def line(tag: str, cells: Iterable[facts.Cell]) -> str:
+        opening = {True: f"<{tag}>", False: f'<{tag} class="number">'}
+        return "".join(
+            f"{opening[kind]}{_text(cell, 6)}</{tag}>" for cell, kind in zip(cells, is_text, strict=True)
+        )
+
+    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    cut = f": the first {len(rows)} of {len(table.rows):,}" * (len(rows) < len(table.rows))
+    return (
+        f'<div class="table"><table><caption>{escape(table.title)}{cut}</caption>'
+        f"<thead><tr>{line('th', table.header)}</tr></thead>"
+        f"<tbody>{body}</tbody></table></div>"
+    )
