@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import click
 import hubgraph
 
 from . import options
-from .running import progress_options
+from .running import progress_options, reading_saved
 
 if TYPE_CHECKING:
     from hubgraph import Hub, Result
@@ -69,7 +70,8 @@ def command(
             source = _solved(source, step, solving)
 
     for output in outputs:
-        hubgraph.draw(source, output, step=step, sankey=sankey)
+        with reading_saved(read) if read.name == SUMMARY else nullcontext():
+            hubgraph.draw(source, output, step=step, sankey=sankey)
         click.echo(f"wrote {output}", err=True)
     if as_json:
         click.echo(json.dumps({"files": list(map(str, outputs))}, ensure_ascii=False))

@@ -179,7 +179,8 @@ def _compare(result: Document, labels: Labels) -> None:
     rows += [row(f"  {account}", "costs", account, absent=0.0) for account in keys("costs")]
     rows.append(row(f"  % against {result['base']}", "change_percent", "total_cost"))
     for key, unit in (("emissions", labels.carbon), ("curtailment", labels.energy)):
-        rows += [row(f"{key} {unit}", key), row(f"  % against {result['base']}", "change_percent", key)]
+        if any(abs(case.get(key, 0)) > 1e-9 for case in cases):
+            rows += [row(f"{key} {unit}", key), row(f"  % against {result['base']}", "change_percent", key)]
     rows += [row(f"{tie} import {labels.energy}", "imported", tie) for tie in keys("imported")]
     rows += [row(f"size of {name}", "sizes", name) for name in keys("sizes")]
     for tie in keys("mean_width"):

@@ -98,11 +98,11 @@ def _responses(result: Document, labels: Labels) -> None:
             for name, key, own in each
         ),
     )
-    for _, key, own in each:
+    for name, key, own in each:
         if "price" in own:
             prices = f"{number(min(own['price']))} to {number(max(own['price']))} {labels.price}"
             revenue = f"{number(own['revenue_before'])} to {labels.money(own['revenue_after'])}"
-            click.echo(printable(f"  {key}: prices of {prices} take revenue from {revenue}"))
+            click.echo(printable(f"  {name}.{key}: prices of {prices} take revenue from {revenue}"))
 
 
 def _carbon(carbon: Document, labels: Labels) -> None:

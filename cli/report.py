@@ -7,9 +7,7 @@ import click
 from hubgraph import InputError
 
 from . import options
-
-# What reading a document raises when an entry is missing or of the wrong kind.
-_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, StopIteration, RuntimeError)
+from .running import page_path, reading_saved
 
 
 @click.command("report")
@@ -32,18 +30,11 @@ def command(folder: Path, output: Path | None, charts: Path | None, form: str | 
 
     if form and charts is None:
         raise InputError("--format is that of the saved charts, so it needs --charts FOLDER.")
-    if output is not None and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: a report is an HTML page, so its name must end in .html.")
     document = read_folder(folder)
     summary = folder / SUMMARY if folder.is_dir() else folder
-    page = output or summary.with_name("report.html")
-    try:
+    page = page_path(output or summary.with_name("report.html"))
+    with reading_saved(summary):
         write_report(document, page)
         click.echo(f"wrote {page}", err=True)
         if charts is not None:
             click.echo(f"wrote {save_charts(document, charts, form or 'svg')} charts to {charts}", err=True)
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{summary}: is damaged: {cause}. Run the study again to replace it.") from None

@@ -42,6 +42,32 @@ def progress_options() -> Iterator[dict[str, Any]]:
         }
 
 
+@contextmanager
+def reading_saved(summary: Path) -> Iterator[None]:
+    """Turns what a missing or mistyped entry of a saved result raises into bad input."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        StopIteration,
+        RuntimeError,
+    ) as error:
+        cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{summary}: is damaged: {cause}. Run the study again to replace it.") from None
+
+
+def page_path(page: Path) -> Path:
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{page}: a report is an HTML page, so its name must end in .html.")
+    return page
+
+
 @dataclass(frozen=True)
 class Run:
     """The values of `options.results`."""
@@ -61,10 +87,7 @@ class Run:
     def _page(self) -> Path | None:
         if self.report is None:
             return None
-        page = (self.output or Path()) / "report.html" if self.report == Path() else self.report
-        if page.suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"{page}: a report is an HTML page, so its name must end in .html.")
-        return page
+        return page_path((self.output or Path()) / "report.html" if self.report == Path() else self.report)
 
     def __call__(self, kind: str, study: Callable[..., "Result"], *, saves_itself: bool = False) -> "Result":
         from hubgraph.views.folder import check_folder, to_json

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 from click.testing import CliRunner
+from pyomo.core import Constraint
 
 import hubgraph
 from hubgraph_cli.main import hubgraph as command_line
@@ -64,3 +65,15 @@ def run(*arguments):
 def responding(prices, profile, *, time=None, **response):
     """A site whose load has one response, `flex`, solved."""
     return solve(site(prices, {"profile": profile, "response": {"flex": response}}, time=time))
+
+
+def plain_optimum(model, objective=None, cost_limit=None):
+    """The whole Pyomo model, binaries and all, through solph's own solve."""
+    cost = model.objective.expr
+    if cost_limit is not None and not hasattr(model, "budget"):
+        model.budget = Constraint(expr=cost <= cost_limit)
+    model.objective.set_value(cost if objective is None else objective)
+    model.solve("highs", cmdline_options={"mip_rel_gap": 0})
+    optimum = model.objective()
+    model.objective.set_value(cost)
+    return optimum

@@ -26,7 +26,6 @@ class Horizon:
     start: int
     stop: int
     planned: Mapping[Key, Floats] = field(default_factory=dict)
-    holds_final_levels: bool = True
 
     @classmethod
     def whole(cls, axis: TimeAxis) -> "Horizon":

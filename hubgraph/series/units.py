@@ -257,9 +257,32 @@ def _convert(given: _Product, wanted: _Product) -> float | None:
     return float(f"{scale:.15g}")
 
 
+_POWER = {"[mass]": 1, "[length]": 2, "[time]": -3}
+_ENERGY = _POWER | {"[time]": -2}
+_PREFIXES = {"": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+# Starting pint costs over a second, which is more than solving a day. A test holds these against it.
+_EVERYDAY: dict[str, tuple[float, dict[str, int]]] = {
+    prefix + word: (factor * size, dimensions)
+    for prefix, factor in _PREFIXES.items()
+    for word, size, dimensions in (("W", 1, _POWER), ("Wh", 3600, _ENERGY), ("J", 1, _ENERGY))
+} | {
+    word: (size, {dimension: 1})
+    for dimension, sizes in (
+        ("[mass]", {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3}),
+        ("[time]", {"s": 1.0, "min": 60.0, "h": 3600.0}),
+        ("[length]", {"m": 1.0}),
+    )
+    for word, size in sizes.items()
+}
+
+
 @cache
 def _look_up(word: str) -> tuple[float, dict[str, int]]:
     """The size of one unit word in base units, and its dimensions."""
+    return _EVERYDAY.get(word) or _ask_pint(word)
+
+
+def _ask_pint(word: str) -> tuple[float, dict[str, int]]:
     import pint
 
     registry = _registry()

@@ -13,13 +13,16 @@ from pyomo.repn import generate_standard_repn
 from hubgraph.errors import InputError
 from hubgraph.model.building import paused_collector
 from hubgraph.model.equations import Rows
+from hubgraph.model.horizon import Horizon, Key
 from hubgraph.model.lean import HubModel
 from hubgraph.model.linear import Linear, Relation
 from hubgraph.model.rules import Rule
-from hubgraph.series.axis import Ints
+from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.solver.compiled import Compiled, RowGroup
 from hubgraph.solver.problem import Matrix, Pairs, Problem
+from hubgraph.solver.stretches import column_days
 
+_LONG_HOURS = 7 * 24
 _NUMBERS = (int, float, np.float64)
 
 
@@ -144,7 +147,20 @@ def compile_model(model: HubModel) -> Compiled:
         ),
     )
     series = {key: columns(vector) for key, vector in assembly.series.items()}
+    problem = replace(problem, days=_days(problem, assembly.horizon, series))
     return Compiled(problem.minimising(ledger.total("cost")), assembly.horizon, series, ledger, groups)
+
+
+def _days(problem: Problem, horizon: Horizon, series: dict[Key, Linear]) -> Floats:
+    if horizon.size * horizon.dt < _LONG_HOURS:
+        return np.zeros(0)
+    of_step = horizon.periods("day") + (horizon.cut(horizon.axis.clock) + 1) / DAY
+    known = np.full(len(problem.cost), np.nan)
+    for key, vector in series.items():
+        if key[0] in ("flow", "level", "on", "vehicle") or key[-1] in ("called", "started"):
+            # A level belongs to the step that it ends.
+            known[vector.variables] = of_step[np.maximum(vector.rows - (key[0] == "level"), 0)]
+    return column_days(problem.matrix, known)
 
 
 def _rows(model: HubModel, blocks: list[Any]) -> tuple[list[Relation], list[RowGroup]]:

@@ -49,6 +49,25 @@ def breaches(
     return (breached, found.x) if breached else None
 
 
+def loosened(problem: Problem, groups: Sequence[RowGroup], solver: Solver) -> Problem:
+    """With these rows widened as little as allows a schedule, if any widening does."""
+    found = breaches(problem, groups, solver) if groups else None
+    if found is None:
+        return problem
+    rows = np.concatenate([group.rows for group in groups])
+    reached = problem.matrix.as_linear()[rows].at(found[1])
+    lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
+    lower[rows], upper[rows] = np.minimum(lower[rows], reached), np.maximum(upper[rows], reached)
+    return replace(problem, row_lower=lower, row_upper=upper)
+
+
+def without(problem: Problem, groups: Sequence[RowGroup]) -> Problem:
+    lower, upper = problem.row_lower.copy(), problem.row_upper.copy()
+    for group in groups:
+        lower[group.rows], upper[group.rows] = -np.inf, np.inf
+    return replace(problem, row_lower=lower, row_upper=upper)
+
+
 def binding(problem: Problem, groups: Sequence[RowGroup], x: Floats, step: int) -> list[Rule]:
     """The rules with a row at its bound in a step. A bound on total energy counts in every step."""
     activity = problem.matrix.as_linear().at(x)

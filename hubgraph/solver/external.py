@@ -75,7 +75,7 @@ class PyomoEngine:
         solution = self._run(problem, is_mixed=False, duals=duals, to_the_end=to_the_end)
         return solution if solution.status == "optimal" else Solution(solution.status)
 
-    def mixed(self, problem: Problem, start: Floats | None) -> Solution:
+    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
         return self._run(problem, is_mixed=True, duals=False, to_the_end=False)
 
     def _run(self, problem: Problem, *, is_mixed: bool, duals: bool, to_the_end: bool) -> Solution:

@@ -16,6 +16,8 @@ _STATUS: dict[Any, Status] = {
     _MODEL.kInfeasible: "infeasible",
     _MODEL.kUnbounded: "unbounded",
     _MODEL.kUnboundedOrInfeasible: "unbounded",
+    # A limit on nodes is set only where the best so far will do.
+    _MODEL.kSolutionLimit: "optimal",
     _MODEL.kTimeLimit: "time_limit",
     _MODEL.kInterrupt: "interrupted",
 }
@@ -29,11 +31,12 @@ _LEAN_SEARCH = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
 }
 
 
 def release_threads() -> None:
-    """A forked process would wait for ever on threads of HiGHS's that it did not inherit."""
+    """HiGHS keeps one pool of threads. It refuses another count while that lives, and a fork would wait on it."""
     highspy.Highs.resetGlobalScheduler(True)
 
 
@@ -41,6 +44,7 @@ class HighsEngine:
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self.settings = settings
         self.progress = progress
+        release_threads()
         self._warm = _quiet_highs()
         self._loaded: Problem | None = None
 
@@ -73,7 +77,7 @@ class HighsEngine:
             np.array(found.row_dual) if duals else None,
         )
 
-    def mixed(self, problem: Problem, start: Floats | None) -> Solution:
+    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
         highs = _quiet_highs()
         _load(highs, problem, with_integers=True)
         options = {
@@ -81,6 +85,8 @@ class HighsEngine:
             "mip_abs_gap": 1e-7,
             "time_limit": self.settings.seconds_left,
         }
+        if most_nodes is not None:
+            options["mip_max_nodes"] = most_nodes
         for name, value in (options | (_LEAN_SEARCH if len(problem.cost) <= SMALL else {})).items():
             highs.setOptionValue(name, value)
         if start is not None:
@@ -109,12 +115,8 @@ class HighsEngine:
         if held is None or held.matrix is not problem.matrix or len(held.cost) != len(problem.cost):
             basis = highs.getBasis()
             _load(highs, problem, with_integers=False)
-            if (
-                held
-                and basis.valid
-                and (len(held.cost), len(held.row_lower)) == (len(problem.cost), len(problem.row_lower))
-            ):
-                highs.setBasis(basis)
+            if held and basis.valid:
+                highs.setBasis(_fitted(basis, held, problem))
             return
         if held.cost is not problem.cost and len(changed := _differing((held.cost, problem.cost))):
             highs.changeColsCost(len(changed), changed, problem.cost[changed])
@@ -127,6 +129,20 @@ class HighsEngine:
                 highs.changeRowBounds(row, problem.row_lower[row], problem.row_upper[row])
 
 
+def _fitted(basis: Any, held: Problem, problem: Problem) -> Any:
+    """Variants differ in their last rows and columns. HiGHS repairs a basis that is marked as alien."""
+    columns, rows = len(problem.cost), len(problem.row_lower)
+    if (len(held.cost), len(held.row_lower)) != (columns, rows):
+        basis.col_status = (
+            basis.col_status + [highspy.HighsBasisStatus.kNonbasic] * (columns - len(held.cost))
+        )[:columns]
+        basis.row_status = (
+            basis.row_status + [highspy.HighsBasisStatus.kBasic] * (rows - len(held.row_lower))
+        )[:rows]
+        basis.alien = True
+    return basis
+
+
 def _differing(*pairs: tuple[Floats, Floats]) -> Any:
     differs = pairs[0][0] != pairs[0][1]
     for before, after in pairs[1:]:
@@ -137,6 +153,8 @@ def _differing(*pairs: tuple[Floats, Floats]) -> Any:
 def _quiet_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    # More threads gain nothing here, and the result would depend on the machine.
+    highs.setOptionValue("threads", 1)
     return highs
 
 

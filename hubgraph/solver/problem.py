@@ -1,6 +1,6 @@
 """A compiled problem as arrays. It never changes: a study derives variants of it, which share what they can."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -85,6 +85,9 @@ class Pairs:
     def violated(self, x: Floats) -> Mask:
         return np.minimum(x[self.first], x[self.second]) > _IDLE
 
+    def running(self, x: Floats) -> Mask:
+        return np.maximum(x[self.first], x[self.second]) > _IDLE
+
     def weaker(self, x: Floats, which: Mask) -> Ints:
         """The column to close in each of these pairs."""
         return np.where(x[self.first] >= x[self.second], self.second, self.first)[which]
@@ -105,6 +108,8 @@ class Problem:
     pairs: Pairs
     curves: tuple[LossCurve, ...] = ()
     has_cuts: bool = False
+    days: Floats = field(default_factory=lambda: np.zeros(0))
+    """When each column acts, if the horizon is long enough to be taken in stretches."""
 
     def minimising(self, objective: Linear) -> "Problem":
         cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)

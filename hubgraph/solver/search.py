@@ -1,7 +1,8 @@
 """Exact solves that bring in binaries only where the relaxation needs them."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -9,19 +10,22 @@ import numpy as np
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import no_limit
-from hubgraph.series.axis import Floats, Mask
+from hubgraph.series.axis import Floats, Ints, Mask
 from hubgraph.solver.highs import SMALL, HighsEngine
 from hubgraph.solver.losses import first_guess, linearised, refined
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.solver.stretches import Cutter, stretches
 
 _WHOLE = 1e-9
 _MOST_DIVES = 60
+_STRETCH_DAYS = (1, 4)
+_TIE_BREAK_NODES = 100
 
 
 class Engine(Protocol):
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution: ...
-    def mixed(self, problem: Problem, start: Floats | None) -> Solution: ...
+    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution: ...
 
 
 class Solver:
@@ -29,11 +33,14 @@ class Solver:
 
     1. Solve the relaxation. If it is whole and nothing runs both ways, it is the optimum.
     2. Else close the weaker way of each pair that does, and solve again. Within the gap, that will do.
-    3. Else branch, with binaries for those pairs alone, and for more as they turn out to need them.
+    3. On a long horizon, solve the days where it is not whole, one by one. That gives a bound too.
+    4. Else branch, with binaries for those pairs alone, and for more as they turn out to need them.
     """
 
     def __init__(self, settings: Settings, progress: Progress = silently) -> None:
         self.settings = settings
+        self.progress = progress
+        self._most_nodes: int | None = None
         self.engine: Engine
         if settings.solver == "highs":
             self.engine = HighsEngine(settings, progress)
@@ -68,24 +75,31 @@ class Solver:
             return refined(problem, x, lambda variant: self._dive(variant, False), is_close=True)
         return self._keeping(problem, x, np.zeros(len(problem.pairs.first), dtype=np.bool_), False)
 
-    def in_order(self, problem: Problem, gauges: list[Linear], start: Floats | None = None) -> Solution:
-        """Minimise each gauge, or its negative, while holding those before it. The result is the first one's."""
-        first = best = self.solve(problem.minimising(gauges[0]), start)
-        for held, following in pairwise(gauges):
-            if best.x is None:
-                return first
-            problem = holding(problem, held, float(held.at(best.x)[0]))
-            variant = problem.minimising(following)
-            found = self.solve(variant, best.x)
-            best = found if found.x is not None else self.polish(variant, best.x) or best
-            first = replace(first, x=best.x, status=found.status if found.was_stopped else first.status)
-        return first
+    def in_order(
+        self, problem: Problem, first: Linear, second: Linear, start: Floats | None = None
+    ) -> Solution:
+        """Minimise one gauge, then another while the first is held. Objective and bound are the first's."""
+        leading = self.solve(problem.minimising(first), start)
+        if leading.x is None:
+            return leading
+        held = holding(problem, first, leading.objective).minimising(second)
+        # Where the first is known only within a gap, which schedules tie is arbitrary, and no proof is owed.
+        self._most_nodes = _TIE_BREAK_NODES if leading.gap > 1e-9 else None
+        try:
+            found = self.solve(held, leading.x)
+        finally:
+            self._most_nodes = None
+        best = found if found.x is not None else self.polish(held, leading.x) or leading
+        is_cut_short = found.was_stopped or found.status == "unbounded"
+        return replace(leading, x=best.x, status=found.status if is_cut_short else leading.status)
 
     def _exact(self, problem: Problem, start: Floats | None, duals: bool) -> Solution:
-        relaxed = self.engine.relaxed(problem, duals=duals)
+        # Stretches rest on exact duals, which other solvers' files round.
+        is_long = len(problem.days) > 0 and isinstance(self.engine, HighsEngine)
+        relaxed = self.engine.relaxed(problem, duals=duals or is_long)
         if relaxed.status == "unbounded":
             problem = problem.within_pair_limits()
-            relaxed = self.engine.relaxed(problem, duals=duals)
+            relaxed = self.engine.relaxed(problem, duals=duals or is_long)
         if relaxed.status == "unbounded":
             anything = (
                 self._exact(problem.minimising(Linear.fixed(0.0)), None, False)
@@ -101,14 +115,56 @@ class Solver:
 
         best: Solution | None = None
         integers = relaxed.x[problem.integers]
-        if (np.abs(integers - integers.round()) <= _WHOLE).all():
+        fractional = problem.integers[np.abs(integers - integers.round()) > _WHOLE]
+        if not len(fractional):
             best = self._keeping(problem, relaxed.x, switched, duals)
         if start is not None and not self._is_proven(best, relaxed.bound):
-            running = np.maximum(start[problem.pairs.first], start[problem.pairs.second]) > 0
-            best = _better(best, self._keeping(problem, start, running, duals))
-        if best is not None and self._is_proven(best, relaxed.bound):
-            return replace(best, bound=relaxed.bound)
-        return self._branch(problem, switched, best, relaxed.bound, duals)
+            best = _better(best, self._keeping(problem, start, problem.pairs.running(start), duals))
+        bound = relaxed.bound
+        if is_long and not self._is_proven(best, bound):
+            troubled = np.concatenate((fractional, problem.pairs.first[switched]))
+            best, bound = self._in_stretches(problem, relaxed, troubled, best, duals)
+        if best is not None and self._is_proven(best, bound):
+            return replace(best, bound=bound)
+        return self._branch(problem, switched, best, bound, duals)
+
+    def _in_stretches(
+        self, problem: Problem, relaxed: Solution, troubled: Ints, best: Solution | None, duals: bool
+    ) -> tuple[Solution | None, float]:
+        """A better schedule and a better bound, from small problems around the troubled columns."""
+        assert relaxed.duals is not None
+        cutter, bound = Cutter.of(problem), relaxed.bound
+        for days_each in _STRETCH_DAYS:
+            if not (parts := stretches(problem, troubled, days_each)):
+                break
+            in_parts = np.logical_or.reduce(parts)[problem.pairs.first]
+            # Together the parts may use up a third of the gap.
+            size = abs(relaxed.bound) / (3 * len(parts))
+            x, gain = self._solve_parts(
+                parts, partial(cutter.priced, duals=relaxed.duals), relaxed.columns, size
+            )
+            bound = max(bound, relaxed.bound + gain)
+            best = _better(best, self._keeping(problem, x, problem.pairs.running(x) & in_parts, duals))
+            if best is not None and not self._is_proven(best, bound):
+                x, _ = self._solve_parts(parts, partial(cutter.pinned, x=best.columns), best.columns, size)
+                best = _better(best, self._keeping(problem, x, problem.pairs.running(x) & in_parts, duals))
+            if self._is_proven(best, bound) or self.settings.reason_to_stop():
+                break
+        return best, bound
+
+    def _solve_parts(
+        self, parts: list[Mask], cut: Callable[[Mask], Problem], around: Floats, size: float
+    ) -> tuple[Floats, float]:
+        """`around` with each part solved on its own, and the sum of what each is proven to cost more than there."""
+        x, gain, solver = around.copy(), 0.0, Solver(self.settings)
+        for done, inside in enumerate(parts):
+            self.progress("Solving stretches", done, len(parts))
+            part = cut(inside)
+            found = solver.solve(replace(part, offset=size - part.objective_at(around[inside])))
+            if found.x is not None:
+                x[inside] = found.x
+                gain += max(0.0, found.bound - size)
+        return x, gain
 
     def _branch(
         self, problem: Problem, violated: Mask, best: Solution | None, bound: float, duals: bool
@@ -126,7 +182,7 @@ class Solver:
             if best is not None:
                 x = best.columns
                 start = np.concatenate((x, (x[pairs.first] > x[pairs.second])[switched]), dtype=np.float64)
-            found = self.engine.mixed(problem.with_switches(switched), start)
+            found = self.engine.mixed(problem.with_switches(switched), start, self._most_nodes)
             bound = max(bound, found.bound)
             if found.x is None:
                 return (
@@ -170,13 +226,11 @@ class Solver:
 
 
 def holding(problem: Problem, gauge: Linear, value: float) -> Problem:
-    """With a gauge, or its negative, no higher than a value that it was seen to reach."""
-    value += 1e-9 * abs(value) + 1e-8
-    return (
-        problem.within(gauge, upper=value)
-        if gauge.coefficients[0] > 0
-        else problem.within(gauge, lower=-value)
-    )
+    """With a gauge no higher than a value that it was seen to reach.
+
+    Cell losses are linearised anew for each solve, which reproduces a value less closely.
+    """
+    return problem.within(gauge, upper=value + (1e-4 if problem.curves else 1e-9) * abs(value) + 1e-8)
 
 
 def _better(one: Solution | None, other: Solution | None) -> Solution | None:

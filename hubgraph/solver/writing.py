@@ -25,10 +25,9 @@ def write_model(model: HubModel, path: Path) -> None:
 
     def label(part: Any) -> str:
         # The formats allow few characters, so two of a user's names may come out alike.
-        block = part.parent_block()
-        name = part.getname() if not hasattr(block, "subject") else f"{block.subject}.{part.getname()}"
-        if block is not model and not hasattr(block, "subject"):
-            name = f"{block.local_name}.{name}"
+        block, name = part.parent_block(), part.getname()
+        if block is not None and block is not model:
+            name = f"{getattr(block, 'subject', block.local_name)}.{name}"
         name = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[-90:]
         name = name if re.match("[a-df-zA-DF-Z]", name) else f"x_{name}"
         taken[name] = taken.get(name, 0) + 1

@@ -25,8 +25,8 @@ OUTER = "Each bound is reached by some schedule, but a schedule inside all of th
 
 _DEFAULT_POINTS = 7
 # Each part starts cold and then stays warm. Its size is fixed, so no result depends on who solves it.
-_BOUNDS_A_PART = 12
-_FRONTS_A_PART = 4
+_BOUNDS_A_PART = 4
+_FRONTS_A_PART = 2
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,8 @@ def _solve_part(job: _Job, part: _Part) -> list[Document]:
 def _parts(budgets: int, ties: list[str], steps: list[int], with_fronts: bool) -> Iterator[_Part]:
     groups = [((tie,), _BOUNDS_A_PART) for tie in ties] + [(tuple(ties), _FRONTS_A_PART)] * with_fronts
     for (own, size), budget, bound in product(groups, range(budgets), BOUNDS):
-        for first in range(0, len(steps), size):
+        # Late steps take longest, so they go first and the workers finish together.
+        for first in reversed(range(0, len(steps), size)):
             yield _Part(budget, own, bound, tuple(steps[first : first + size]))
 
 

@@ -54,8 +54,8 @@ def front(
         on_point(len(points))
 
     first, second = gauges[:1], gauges[1:]
-    keep(solver.in_order(gauged, [first, second], start))
-    keep(solver.in_order(gauged, [second, first], points[-1].solution.x if points else None))
+    keep(solver.in_order(gauged, first, second, start))
+    keep(solver.in_order(gauged, second, first, points[-1].solution.x if points else None))
     if len(points) == 2 and not stopped:
         best = np.array([points[0].values[0], points[1].values[1]])
         spread = np.array([points[1].values[0], points[0].values[1]]) - best

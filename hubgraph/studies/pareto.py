@@ -129,11 +129,19 @@ def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Pro
         ],
         "chosen": chosen,
         "schedule": summaries[chosen],
-        "notes": ["The run was stopped, so the front is partial."] * (found.stopped is not None)
-        + ["The two objectives do not conflict: one schedule is best in both."]
-        * (len(values) == 1 and not found.stopped),
+        "notes": _notes(len(values), question.points, found.stopped),
     }
     return document("pareto", hub, settings, body)
+
+
+def _notes(found: int, asked: int, stopped_by: str | None) -> list[str]:
+    if stopped_by:
+        return ["The run was stopped, so the front is partial."]
+    if found == 1:
+        return ["The two objectives do not conflict: one schedule is best in both."]
+    return [f"Of {asked} points, {asked - found} repeat another or are dominated, and are left out."] * (
+        found < asked
+    )
 
 
 def _cheapest_at(optimum: Optimum, problem: Problem, gauges: Linear, point: Point) -> Solution:

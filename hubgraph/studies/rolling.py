@@ -10,6 +10,7 @@ from hubgraph.model.ledger import Line
 from hubgraph.series import clock
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.solver.compiled import Compiled, Schedule
+from hubgraph.solver.diagnosis import loosened, without
 from hubgraph.solver.problem import Solution
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
@@ -68,7 +69,7 @@ def roll(
         )
         compiled, solution = _solve_window(hub, horizon, settings, prices)
         schedule = compiled.schedule(solution.columns, due_within=end - start)
-        if solution.duals is not None:
+        if prices and solution.duals is not None:
             schedule.series.update(
                 {("price", bus): price for bus, price in compiled.prices(solution.duals).items()}
             )
@@ -99,17 +100,19 @@ def roll(
 
 
 def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -> tuple[Compiled, Solution]:
-    """Each window aims at the final levels, so that none drains the stores; only the last must reach them."""
+    """Each window ends as near the final levels as it can, so none drains the stores. The last must reach them."""
     solver = Solver(settings)
     compiled = compile_hub(hub, horizon=horizon)
     settings.start_clock()
     solution = solver.solve(compiled.problem, duals=duals)
+    if solution.status == "infeasible" and horizon.stop < hub.axis.steps:
+        final = [group for group in compiled.groups if group.rule.kind == "final_level"]
+        solution = solver.solve(loosened(compiled.problem, final, solver), duals=duals)
+        # If that did not help, the final levels are not the cause.
+        compiled = replace(compiled, problem=without(compiled.problem, final))
     if interrupted():
-        raise NoSolutionError(
-            f"the run was interrupted at {hub.axis.label(horizon.start)}, so no schedule covers the horizon."
-        )
-    if solution.status == "infeasible" and horizon.holds_final_levels and horizon.stop < hub.axis.steps:
-        return _solve_window(hub, replace(horizon, holds_final_levels=False), settings, duals)
+        when = hub.axis.label(horizon.start)
+        raise NoSolutionError(f"the run was interrupted at {when}, so no schedule covers the horizon.")
     if solution.x is None:
         raise _in_window(failure(hub, compiled, solution, settings), horizon)
     return compiled, solution

@@ -179,9 +179,8 @@ class _Builder:
                 if not all(isinstance(other, PlacedDict) for other in merged):
                     raise self._refuse(event, "<< merges mappings only.")
             elif key in mapping:
-                message = (
-                    f'duplicate key "{key}", first given at {mapping.places[key]}. Rename or remove one.'
-                )
+                first = f", first given on line {mapping.places[key].rpartition(':')[2]}" * self.with_lines
+                message = f'duplicate key "{key}"{first}. Rename or remove one.'
                 self.faults.append(Fault(message, place, dotted((*path, key))))
             else:
                 mapping[key], mapping.places[key] = value, place

@@ -37,7 +37,7 @@ def _idle_vertices(hub: Hub) -> Iterator[Finding]:
             why = (
                 f'nothing draws from the bus "{dead_ends[0]}"'
                 if dead_ends
-                else "its limits, or its buses', are zero"
+                else "its profile or limits, or those around it, are zero"
             )
             yield ("nodes", name), f"can never carry flow: {why}."
 

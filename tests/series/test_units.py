@@ -97,3 +97,10 @@ table.read_table(pathlib.Path("a.csv"), options.FileOptions(), "a.csv").describe
 assert not {"pint", "charset_normalizer", "python_calamine"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_everyday_units_agree_with_pint():
+    from hubgraph.series.units import _EVERYDAY, _ask_pint
+
+    for word, (size, dimensions) in _EVERYDAY.items():
+        assert _ask_pint(word) == (pytest.approx(size), dimensions)

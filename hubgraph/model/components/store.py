@@ -31,8 +31,7 @@ class StoreBlock(Equations):
         self.flows = (series["flow", f"{spec.bus}->{name}"], series["flow", f"{name}->{spec.bus}"])
         self.capacity = series["size", name] if spec.size else Linear.fixed(spec.most_capacity)
         lowest, highest = self._bound_levels(spec, level)
-        if horizon.holds_final_levels:
-            self._hold_final_level(spec, level)
+        self._hold_final_level(spec, level)
         for key, edge, flow in (
             ("charge", spec.charge, self.flows[0]),
             ("discharge", spec.discharge, self.flows[1]),

@@ -1,0 +1,37 @@
+"""One solve, with the time outside the solver told apart. Prints JSON.
+
+python benchmarks/phases.py HUB.yaml
+"""
+
+import json
+import sys
+import time
+
+import hubgraph
+from hubgraph.model.building import build_model
+from hubgraph.solver.compiling import compile_model
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Settings
+from hubgraph.studies.summary import summarise
+
+
+def main() -> None:
+    marks = [time.perf_counter()]
+    hub = hubgraph.load(sys.argv[1])
+    marks.append(time.perf_counter())
+    model = build_model(hub)
+    marks.append(time.perf_counter())
+    compiled = compile_model(model)
+    del model
+    marks.append(time.perf_counter())
+    solution = Solver(Settings()).solve(compiled.problem)
+    marks.append(time.perf_counter())
+    json.dumps(summarise(hub, compiled.schedule(solution.columns), solution.status, solution.gap))
+    marks.append(time.perf_counter())
+    phases = ("read", "build", "compile", "solve", "results")
+    seconds = {phase: marks[k + 1] - marks[k] for k, phase in enumerate(phases)}
+    print(json.dumps({"columns": len(compiled.problem.cost), "seconds": seconds}))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,165 @@
+"""hubgraph against its peers: whole-process time and peak memory, with the same HiGHS and gap.
+
+python benchmarks/run.py [JOB ...] [--cap SECONDS]
+
+Run it from a plain install with the `peers` extra, as `make bench` does.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from hub import write_hub
+from measure import Command, Measurement, measure
+
+HERE = Path(__file__).parent
+HUBGRAPH = Path(sys.executable).with_name("hubgraph")
+GAP = 1e-4
+PEERS = {"solph script": "solph_dispatch.py", "PyPSA": "pypsa_dispatch.py", "flixopt": "flixopt_dispatch.py"}
+RESPONSES_AND_LADDER = [
+    "nodes.power_load.response.batch={type: shiftable, power: 250, duration: 3h, usual_start: '19:00',"
+    " window: 05:00-22:00, compensation: 0.05}",
+    "nodes.power_load.response.pumps={type: transferable, up: 20%, down: 10%, compensation: 0.08}",
+    "nodes.power_load.response.lights={type: curtailable, max: 15%, min: 100, max_duration: 4h,"
+    " max_events: 2, window: 06:00-23:00, compensation: 0.4}",
+    "nodes.grid.import.emissions=0.6",
+    "nodes.gas_grid.import.emissions=0.2",
+    "carbon={price: 0.25, period: day, allowance: 6000, ladder: {step: 800, growth: 0.25, reward: 0.5}}",
+]
+
+
+def ours(command: str, topology: Path, *options: object) -> Command:
+    return [HUBGRAPH, command, topology, "--gap", GAP, "--json", *options]
+
+
+def show(found: Mapping[str, Measurement]) -> None:
+    """Each as a ratio to the first."""
+    base = next(iter(found.values()))
+    for name, own in found.items():
+        over = "over " if own.answer is None else ""
+        print(
+            f"  {name:18}{over:>5}{own.seconds:7.2f} s {own.seconds / base.seconds:6.2f} x"
+            f"{own.megabytes:9.0f} MB {own.megabytes / base.megabytes:5.2f} x",
+            flush=True,
+        )
+
+
+def agree(found: Mapping[str, Measurement], figures: Callable[[dict], object]) -> None:
+    """Each may be off by the gap, and the peers measure theirs without the objective's constant."""
+    answers = {name: np.array(figures(own.answer), dtype=float) for name, own in found.items() if own.answer}
+    first = next(iter(answers.values()))
+    for name, answer in answers.items():
+        if not np.allclose(answer, first, rtol=3 * GAP, atol=1e-3):
+            raise SystemExit(f"{name} disagrees: {answer} against {first}")
+    print(f"  {len(answers)} of {len(found)} finished, and agree")
+
+
+def dispatch(folder: Path, cap: float, steps: int, exclusive: bool, negative_prices: bool = False) -> None:
+    topology = write_hub(folder, steps, exclusive=exclusive, negative_prices=negative_prices)
+    arguments = [folder / "profiles.csv", "--gap", GAP, *["--exclusive"] * exclusive]
+    peers = {name: [sys.executable, HERE / "peers" / script, *arguments] for name, script in PEERS.items()}
+    found = measure({"hubgraph": ours("solve", topology), **peers}, 5 if steps <= 24 else 1, cap)
+    show(found)
+    agree(found, lambda answer: answer["total_cost"])
+
+
+def envelope(folder: Path, cap: float, steps: int, *options: object) -> None:
+    topology = write_hub(folder, steps)
+    script = [sys.executable, HERE / "peers" / "solph_envelope.py", folder / "profiles.csv", "--gap", GAP]
+    commands = {
+        "hubgraph": ours("envelope", topology, *options),
+        "with one worker": ours("envelope", topology, *options, "--workers", 1),
+        "solph script": [*script, *options],
+    }
+    found = measure(commands, 1, cap)
+    show(found)
+    bounds = ("power_min", "power_max", "energy_min", "energy_max")
+    agree(found, lambda answer: [tie[bound] for tie in answer["ties"].values() for bound in bounds])
+
+
+def responses(folder: Path, cap: float) -> None:
+    topology = write_hub(folder, 720)
+    settings = [f"--set={setting}" for setting in RESPONSES_AND_LADDER]
+    show(measure({"without": ours("solve", topology), "with": ours("solve", topology, *settings)}, 3, cap))
+
+
+def pareto(_folder: Path, cap: float) -> None:
+    import hubgraph
+
+    front = ours("pareto", hubgraph.example("luo2024"), "--objectives", "cost,curtailment", "--points", 20)
+    found = measure({"hubgraph": front}, 5, cap)
+    show(found)
+    print(
+        f"  {found['hubgraph'].seconds / 41.26:.3f} of the 41.26 s that the paper reports on its own machine"
+    )
+
+
+def rolling(folder: Path, cap: float) -> None:
+    options = [
+        "--window=24h",
+        "--lookahead=12h",
+        "--set=nodes.chp.to.electricity.commitment={min: 50, start_cost: 30}",
+    ]
+    commands = {}
+    for name, steps in (("a quarter", 2190), ("a year", 8760)):
+        (folder / name).mkdir()
+        commands[name] = ours("solve", write_hub(folder / name, steps), *options)
+    show(measure(commands, 1, cap))
+
+
+def growth(folder: Path, cap: float) -> None:
+    sizes = {
+        "876 steps": (876, 1, 60),
+        "10 x nodes": (876, 10, 60),
+        "10 x steps": (8760, 1, 60),
+        "40 x steps": (35_040, 1, 15),
+    }
+    for name, (steps, copies, minutes) in sizes.items():
+        topology = write_hub(folder, steps, copies=copies, step_minutes=minutes)
+        own = measure({name: [sys.executable, HERE / "phases.py", topology]}, 1, cap)[name]
+        if own.answer is None:
+            print(f"  {name:12} over {cap:g} s")
+            continue
+        seconds, columns = own.answer["seconds"], own.answer["columns"]
+        outside = sum(seconds.values()) - seconds["solve"]
+        phases = ", ".join(f"{phase} {value:.2f}" for phase, value in seconds.items())
+        print(
+            f"  {name:12}{columns:9,} columns, {1e6 * outside / columns:.1f} us each outside the solver, {own.megabytes:.0f} MB; {phases} s",
+            flush=True,
+        )
+
+
+JOBS: dict[str, Callable[[Path, float], None]] = {
+    "day": partial(dispatch, steps=24, exclusive=True),
+    "year": partial(dispatch, steps=8760, exclusive=False),
+    "year-exclusive": partial(dispatch, steps=8760, exclusive=True),
+    "year-negative": partial(dispatch, steps=8760, exclusive=True, negative_prices=True),
+    "responses": responses,
+    "bounds": lambda folder, cap: envelope(folder, cap, 24, "--points", 0),
+    "fronts-budget": lambda folder, cap: envelope(folder, cap, 24, "--points", 7, "--budget", 1.1),
+    "fronts": lambda folder, cap: envelope(folder, cap, 24, "--points", 7),
+    "pareto": pareto,
+    "rolling": rolling,
+    "growth": growth,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"of: {', '.join(JOBS)}; all by default")
+    parser.add_argument("--cap", type=float, default=300, help="seconds after which a contender is stopped")
+    options = parser.parse_args()
+    if unknown := set(options.jobs) - JOBS.keys():
+        parser.error(f"no job named {unknown.pop()}")
+    for job in options.jobs or JOBS:
+        print(job, flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            JOBS[job](Path(folder), options.cap)
+
+
+if __name__ == "__main__":
+    main()
