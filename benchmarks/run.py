@@ -128,7 +128,8 @@ def growth(folder: Path, cap: float) -> None:
         outside = sum(seconds.values()) - seconds["solve"]
         phases = ", ".join(f"{phase} {value:.2f}" for phase, value in seconds.items())
         print(
-            f"  {name:12}{columns:9,} columns, {1e6 * outside / columns:.1f} us each outside the solver, {own.megabytes:.0f} MB; {phases} s",
+            f"  {name:12}{columns:9,} columns, {1e6 * outside / columns:.1f} us each outside "
+            f"the solver, {own.megabytes:.0f} MB; {phases} s",
             flush=True,
         )
 

@@ -109,13 +109,17 @@ def _held_schedule(result: Document, labels: Labels, title: str) -> None:
 
 
 def _follow(result: Document, labels: Labels) -> None:
-    cost = f"{labels.money(result['total_cost'])}, which is {labels.money(result['extra_cost'])} above the cheapest"
+    cost = (
+        f"{labels.money(result['total_cost'])}, "
+        f"which is {labels.money(result['extra_cost'])} above the cheapest"
+    )
     if result["deliverable"]:
         click.echo(f"deliverable, at {cost}")
         return
     verdict = "not deliverable" if result["deliverable"] is False else "not shown to be deliverable"
     click.echo(
-        f"{verdict}: the nearest schedule misses it by {number(result['deviation'])} {labels.energy}, and costs {cost}"
+        f"{verdict}: the nearest schedule misses it by {number(result['deviation'])} {labels.energy}, "
+        f"and costs {cost}"
     )
     axis = axis_of(result["hub"])
     misses: list[list[Cell]] = [
@@ -131,7 +135,8 @@ def _offer(result: Document, labels: Labels) -> None:
     start = axis_of(result["hub"]).label(result["steps"][0])
     click.echo(
         printable(
-            f"{result['tie']}, for {result['hours']:g} h from {start}; least cost {labels.money(result['min_cost'])}"
+            f"{result['tie']}, for {result['hours']:g} h from {start}; "
+            f"least cost {labels.money(result['min_cost'])}"
         )
     )
     for way, curve in result["curves"].items():

@@ -56,7 +56,8 @@ def print_schedule(result: Document, labels: Labels) -> None:
             ([name, fmean(own), max(own)] for name, own in held.items()),
         )
         click.echo(
-            f"  confidence {reserve['confidence_reached']:.2%} in the worst step; {reserve['confidence']:.2%} was asked"
+            f"  confidence {reserve['confidence_reached']:.2%} in the worst step; "
+            f"{reserve['confidence']:.2%} was asked"
         )
     table(
         [f"price {labels.price}", "lowest", "mean", "highest"],

@@ -117,7 +117,10 @@ def envelope(
     scheduler: str | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result:
-    """Each tie's bounds on power and energy, and two ties' coupling fronts. `schedule` is `TIE:BOUND:STEP`."""
+    """Each tie's bounds on power and energy, and two ties' coupling fronts.
+
+    `schedule` is `TIE:BOUND:STEP`.
+    """
     settings, progress = unpacked(options)
     question = enveloping.EnvelopeQuestion(_budgets(budget), points, names(ties), steps, schedule)
     with graceful_interrupt():
@@ -221,7 +224,9 @@ def sweep(
     scheduler: str | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result:
-    """Every combination of the values; with a `target`, the first value of the last parameter that meets it."""
+    """Every combination of the values; with a `target`, the first value of the last parameter that
+    meets it.
+    """
     settings, progress = unpacked(options)
     if isinstance(vary, Mapping):
         parameters = [sweeping.Parameter(name, plain(list(values))) for name, values in vary.items()]

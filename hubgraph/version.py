@@ -1,4 +1,7 @@
 __version__ = "0.1.0"
 
 RESULT_FORMAT = 1
-"""Of `summary.json`. Keys may be added within a format; a change of meaning needs a new one, and a migration."""
+"""Of `summary.json`.
+
+Keys may be added within a format; a change of meaning needs a new one, and a migration.
+"""

@@ -64,7 +64,8 @@ def test_what_would_be_ignored_is_refused(model):
 
 def test_reading_a_hub_imports_neither_solph_nor_pyomo():
     code = (
-        "import sys, hubgraph, hubgraph_cli.main; assert 'pandas' not in sys.modules; hubgraph.check(hubgraph.example());"
+        "import sys, hubgraph, hubgraph_cli.main; assert 'pandas' not in sys.modules; "
+        "hubgraph.check(hubgraph.example());"
         "print([name for name in sys.modules if name.startswith(('pyomo', 'oemof', 'pint', 'scipy'))])"
     )
     assert (

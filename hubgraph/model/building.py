@@ -29,7 +29,9 @@ from hubgraph.topology.schema.storage import Storage
 
 @contextmanager
 def paused_collector() -> Iterator[None]:
-    """A build makes millions of objects and frees none, so the collector would only scan them over and over."""
+    """A build makes millions of objects and frees none, so the collector would only scan them over
+    and over.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

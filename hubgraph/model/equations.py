@@ -154,7 +154,10 @@ class Equations(ScalarBlock):
         rule: Rule | None = None,
         steps: Ints | None = None,
     ) -> None:
-        """A row for each element, or for those `where` says. `steps` dates the rows if they are not one a step."""
+        """A row for each element, or for those `where` says.
+
+        `steps` dates the rows if they are not one a step.
+        """
         expression, size = relation.expression, len(relation.expression)
         lower, upper = (
             np.broadcast_to(np.asarray(b, np.float64), size) for b in (relation.lower, relation.upper)

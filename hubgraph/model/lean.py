@@ -33,7 +33,9 @@ class Storage(_HashedByIdentity, solph.components.GenericStorage):
 
 
 class Converter(_HashedByIdentity, solph.components.Converter):
-    """solph keeps inputs in a set, whose order would change the rows, and so the schedule, from run to run."""
+    """solph keeps inputs in a set, whose order would change the rows, and so the schedule, from run
+    to run.
+    """
 
     def __init__(self, label: str, inputs: Mapping[Any, Any], **keys: Any) -> None:
         super().__init__(label, inputs=inputs, **keys)

@@ -48,7 +48,9 @@ def no_limit(subject: str) -> str:
 
 @dataclass(frozen=True)
 class LossCurve:
-    """loss = exact(power, level / capacity), which the solver linearises again around each schedule it finds."""
+    """loss = exact(power, level / capacity), which the solver linearises again around each schedule
+    it finds.
+    """
 
     loss: Linear
     power: Linear

@@ -27,7 +27,10 @@ _NUMBERS = (int, float, np.float64)
 
 
 class Terms:
-    """Gathers linear expressions. The few shapes that solph builds are read directly, any other through Pyomo."""
+    """Gathers linear expressions.
+
+    The few shapes that solph builds are read directly, any other through Pyomo.
+    """
 
     def __init__(self, subject: str) -> None:
         self.subject = subject

@@ -1,4 +1,6 @@
-"""Why a problem has no optimum: the least that some rules must give way, or a direction that earns for ever."""
+"""Why a problem has no optimum: the least that some rules must give way, or a direction that earns
+for ever.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +19,9 @@ _NOISE = 1e-6
 
 @dataclass(frozen=True)
 class Breach:
-    """`amount` is above zero where a row falls short of its lower bound, and below where it passes its upper."""
+    """`amount` is above zero where a row falls short of its lower bound, and below where it passes
+    its upper.
+    """
 
     rule: Rule
     step: int | None
@@ -27,7 +31,10 @@ class Breach:
 def breaches(
     problem: Problem, groups: Sequence[RowGroup], solver: Solver
 ) -> tuple[list[Breach], Floats] | None:
-    """The least breaches of these rows that allow a schedule, and that schedule. None if they are not enough."""
+    """The least breaches of these rows that allow a schedule, and that schedule.
+
+    None if they are not enough.
+    """
     rows = np.concatenate([group.rows for group in groups])
     wider, short = problem.with_columns(len(rows))
     wider, over = wider.with_columns(len(rows))

@@ -36,7 +36,10 @@ _LEAN_SEARCH = {
 
 
 def release_threads() -> None:
-    """HiGHS keeps one pool of threads. It refuses another count while that lives, and a fork would wait on it."""
+    """HiGHS keeps one pool of threads.
+
+    It refuses another count while that lives, and a fork would wait on it.
+    """
     highspy.Highs.resetGlobalScheduler(True)
 
 

@@ -1,4 +1,7 @@
-"""A compiled problem as arrays. It never changes: a study derives variants of it, which share what they can."""
+"""A compiled problem as arrays.
+
+It never changes: a study derives variants of it, which share what they can.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -140,7 +143,10 @@ class Problem:
         return wider, Linear.of(np.arange(len(self.cost), len(wider.cost)))
 
     def with_gauge(self, expression: Linear) -> tuple["Problem", Linear]:
-        """Free columns that equal an expression. Bounding them later leaves the matrix, and so the basis, as it is."""
+        """Free columns that equal an expression.
+
+        Bounding them later leaves the matrix, and so the basis, as it is.
+        """
         wider, gauge = self.with_columns(len(expression), lower=-np.inf)
         return wider.with_rows(gauge.equals(expression)), gauge
 
@@ -163,7 +169,10 @@ class Problem:
         )
 
     def with_cuts(self) -> "Problem":
-        """With all that exclusivity implies for the relaxation. It pays when a problem is solved many times."""
+        """With all that exclusivity implies for the relaxation.
+
+        It pays when a problem is solved many times.
+        """
         pairs = self.pairs
         both = pairs.bounded & (pairs.first_limit > 0) & (pairs.second_limit > 0)
         first, second = Linear.of(pairs.first[both]), Linear.of(pairs.second[both])

@@ -155,7 +155,9 @@ class Solver:
     def _solve_parts(
         self, parts: list[Mask], cut: Callable[[Mask], Problem], around: Floats, size: float
     ) -> tuple[Floats, float]:
-        """`around` with each part solved on its own, and the sum of what each is proven to cost more than there."""
+        """`around` with each part solved on its own, and the sum of what each is proven to cost more
+        than there.
+        """
         x, gain, solver = around.copy(), 0.0, Solver(self.settings)
         for done, inside in enumerate(parts):
             self.progress("Solving stretches", done, len(parts))

@@ -57,7 +57,9 @@ def graceful_interrupt() -> Iterator[None]:
 
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, how many parts of it are finished, and how many there are (0 if unknown)."""
+"""Called with what is being done, how many parts of it are finished, and how many there are (0 if
+unknown).
+"""
 
 
 def silently(_what: str, _done: int, _total: int) -> None:

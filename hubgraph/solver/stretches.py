@@ -17,7 +17,10 @@ _NEAR = 1 / 8
 
 
 def column_days(matrix: Matrix, known: Floats) -> Floats:
-    """When each column acts, in days. One that is not known (NaN) takes the mean of those it shares rows with."""
+    """When each column acts, in days.
+
+    One that is not known (NaN) takes the mean of those it shares rows with.
+    """
     terms, days = matrix.as_linear(), known.copy()
     for _ in range(6):
         by_row = _means(terms.rows, days[terms.variables], len(terms))

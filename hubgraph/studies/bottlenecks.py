@@ -79,7 +79,10 @@ class _Moment:
             yield f"{link.name} is off: its commitment (min, min_up, min_down) keeps it from running"
         elif isinstance(node, Storage):
             level = quantity(self.hub, self.value("level", link.node, later=1), "energy")
-            yield f"{link.node} cannot {link.role} more: its level, {level} after this step, is bound now or later"
+            yield (
+                f"{link.node} cannot {link.role} more: its level, {level} after this step, "
+                "is bound now or later"
+            )
         yield from self._rules(link, ("ramp_up", "ramp_down", "max_energy"))
 
     def _floor(self, link: Link) -> Iterator[str]:

@@ -21,7 +21,10 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import Document
 
 BOUNDS = ("power_min", "power_max", "energy_min", "energy_max")
-OUTER = "Each bound is reached by some schedule, but a schedule inside all of them may still be impossible; `follow` is the exact test."
+OUTER = (
+    "Each bound is reached by some schedule, but a schedule inside all of them may still be impossible; "
+    "`follow` is the exact test."
+)
 
 _DEFAULT_POINTS = 7
 # Each part starts cold and then stays warm. Its size is fixed, so no result depends on who solves it.
@@ -63,7 +66,8 @@ class EnvelopeQuestion:
         parts = self.schedule.rsplit(":", 2)
         if len(parts) != 3 or parts[1] not in BOUNDS or not parts[2].isdecimal():
             raise InputError(
-                f'"{self.schedule}" names no bound. Write TIE:BOUND:STEP, where BOUND is one of {", ".join(BOUNDS)}.'
+                f'"{self.schedule}" names no bound. Write TIE:BOUND:STEP, '
+                f"where BOUND is one of {', '.join(BOUNDS)}."
             )
         return ties_of(hub, parts[:1])[0], parts[1], int(steps_of(hub.axis, parts[2])[0])
 

@@ -44,7 +44,8 @@ def steps_of(axis: TimeAxis, wanted: Steps) -> Ints:
             ends = [end.strip() for end in part.split("-")]
             if len(ends) > 2 or not all(end.isdecimal() and len(end) < 8 for end in ends):
                 raise InputError(
-                    f'"{part}" names no steps. Write numbers from 0, as in 3,8-11, or a window, as in 17:00-20:00.'
+                    f'"{part}" names no steps. Write numbers from 0, as in 3,8-11, or a window, '
+                    "as in 17:00-20:00."
                 )
             steps += range(int(ends[0]), int(ends[-1]) + 1)
     else:
@@ -94,7 +95,10 @@ class Plant:
         return {tie: listed(net.at(x)) for tie, net in self.exchange.items()}
 
     def cheapest_after(self, problem: Problem, first: Linear) -> Solution:
-        """Minimise something, then the cost. If the second solve is cut short, its costs are still settled."""
+        """Minimise something, then the cost.
+
+        If the second solve is cut short, its costs are still settled.
+        """
         problem, gauges = problem.with_gauge(Linear.stack([first, self.cost]))
         solution = self.optimum.solver.in_order(problem, gauges[:1], gauges[1:], self.optimum.solution.x)
         if solution.status == "infeasible":

@@ -59,7 +59,8 @@ def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any]) -> Wanted:
             ) from None
         if wanted[tie].shape != (hub.axis.steps,):
             raise InputError(
-                f'the schedule of "{tie}" has {len(wanted[tie])} values, but the hub has {hub.axis.steps} steps.'
+                f'the schedule of "{tie}" has {len(wanted[tie])} values, '
+                f"but the hub has {hub.axis.steps} steps."
             )
         if (np.abs(wanted[tie]) > LARGEST).any():
             raise InputError(f'the schedule of "{tie}" holds a value beyond {LARGEST:g}.')

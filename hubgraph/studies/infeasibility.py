@@ -97,7 +97,10 @@ class _Telling:
             energy = quantity(
                 self.hub, abs(sum(breach.amount for breach in found)) * self.hub.axis.dt, "energy"
             )
-            line += f", and in {len(found) - _SHOWN} more steps: {energy} in all, at worst {self._amount(worst)} at {self._when(worst)}"
+            line += (
+                f", and in {len(found) - _SHOWN} more steps: {energy} in all, "
+                f"at worst {self._amount(worst)} at {self._when(worst)}"
+            )
         yield line + "."
         step = first.step or 0
         rules = binding(self.compiled.problem, self.compiled.groups, self.x, step)
@@ -114,16 +117,28 @@ class _Telling:
                 quantity(self.hub, self.hub.carbon.cap + more, "carbon") for more in (0, abs(worst.amount))
             )
             period = f" on {when[:10]}" if self.hub.carbon.period == "day" else ""
-            return f"The carbon cap of {cap} (carbon.cap) is out of reach{period}: emissions cannot go below {least}.{elsewhere}"
+            return (
+                f"The carbon cap of {cap} (carbon.cap) is out of reach{period}: "
+                f"emissions cannot go below {least}.{elsewhere}"
+            )
         if rule.kind == "reserve":
-            return f'The reserve on "{rule.subject}" falls short by {amount} at {when}.{elsewhere} {self._highest_confidence()}'
+            return (
+                f'The reserve on "{rule.subject}" falls short by {amount} at '
+                f"{when}.{elsewhere} {self._highest_confidence()}"
+            )
         if rule.kind == "final_level":
             side = "below" if worst.amount > 0 else "above"
-            return f'The final level of "{rule.subject}" (final_level) is out of reach: at best it ends {amount} {side} it.'
+            return (
+                f'The final level of "{rule.subject}" (final_level) is out of reach: '
+                f"at best it ends {amount} {side} it."
+            )
         if rule.kind == "max_energy":
             return f"The max_energy of {rule.subject} is too low by {amount}."
         if rule.kind == "energy":
-            return f'The vehicles "{rule.subject}" miss their energy by {amount} in the stay from {when}.{elsewhere}'
+            return (
+                f'The vehicles "{rule.subject}" miss their energy by {amount} '
+                f"in the stay from {when}.{elsewhere}"
+            )
         if rule.kind == "own":
             return f"The added constraint {rule.subject} is missed by {amount}.{elsewhere}"
         by = f" by {amount}" if rule.measure else ""

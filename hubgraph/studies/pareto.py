@@ -99,7 +99,8 @@ def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Pro
     )
     if found.stopped == "unbounded":
         raise UnboundedError(
-            f"{hub.origin.file}: unbounded: {' or '.join(question.objectives)} can fall without limit. Give the edges that absorb carbon a `max`."
+            f"{hub.origin.file}: unbounded: {' or '.join(question.objectives)} can fall without "
+            "limit. Give the edges that absorb carbon a `max`."
         )
     if not found.points:
         raise stopped(Solution("interrupted" if found.stopped == "interrupted" else "time_limit"))
@@ -145,7 +146,9 @@ def _notes(found: int, asked: int, stopped_by: str | None) -> list[str]:
 
 
 def _cheapest_at(optimum: Optimum, problem: Problem, gauges: Linear, point: Point) -> Solution:
-    """A point that was not found for its cost may pay more than its flows owe, until it is solved for that too."""
+    """A point that was not found for its cost may pay more than its flows owe, until it is solved for
+    that too.
+    """
     held = holding(holding(problem, gauges[:1], point.values[0]), gauges[1:], point.values[1])
     cheapest = optimum.solver.polish(held, point.solution.columns)
     return point.solution if cheapest is None else replace(point.solution, x=cheapest.x)

@@ -100,7 +100,10 @@ def roll(
 
 
 def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -> tuple[Compiled, Solution]:
-    """Each window ends as near the final levels as it can, so none drains the stores. The last must reach them."""
+    """Each window ends as near the final levels as it can, so none drains the stores.
+
+    The last must reach them.
+    """
     solver = Solver(settings)
     compiled = compile_hub(hub, horizon=horizon)
     settings.start_clock()
@@ -119,7 +122,10 @@ def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -
 
 
 def _in_window(error: HubError, horizon: Horizon) -> HubError:
-    text = f"{error}\n  This is the window from {horizon.axis.label(horizon.start)} to {horizon.axis.label(horizon.stop)}."
+    text = (
+        f"{error}\n  This is the window from {horizon.axis.label(horizon.start)} "
+        f"to {horizon.axis.label(horizon.stop)}."
+    )
     if error.status == "infeasible" and horizon.start:
         text += " What earlier windows chose may be the cause: try a longer lookahead."
     return type(error)(text)
@@ -146,7 +152,10 @@ def _refuse_what_needs_the_whole_horizon(hub: Hub) -> None:
         for name, node in hub.nodes.items()
         if node.type == "storage" and getattr(node, "size", None)
     ]
-    message = "a size is chosen for the whole horizon, which no rolling window sees. Solve for sizes first, then fix them."
+    message = (
+        "a size is chosen for the whole horizon, which no rolling window sees. Solve for sizes first, "
+        "then fix them."
+    )
     faults = [hub.origin.fault((*path, "size"), message) for path in sizes]
     for name, demand in hub.of_type(Demand):
         for key, response in demand.response.items():
@@ -155,7 +164,10 @@ def _refuse_what_needs_the_whole_horizon(hub: Hub) -> None:
                 and isinstance(response.price, PriceRange)
                 and response.period == "horizon"
             ):
-                message = "prices chosen over the horizon act on steps that earlier windows have fixed. Use `period: day`."
+                message = (
+                    "prices chosen over the horizon act on steps that earlier windows have fixed. "
+                    "Use `period: day`."
+                )
                 faults.append(hub.origin.fault(("nodes", name, "response", key, "period"), message))
     if faults:
         raise InputError(*faults)

@@ -58,8 +58,10 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "reserve": _reserve(hub, schedule),
         "cell_losses": cell_losses,
         "notes": [
-            f"The losses of {name} are linearised around this schedule, so its optimum is a local one. Replayed "
-            f"through the exact equations, its level is off by at most {own['level_error_share']:.3%} of capacity."
+            f"The losses of {name} are linearised around this schedule, "
+            "so its optimum is a local one. Replayed "
+            "through the exact equations, "
+            f"its level is off by at most {own['level_error_share']:.3%} of capacity."
             for name, own in cell_losses.items()
         ],
     }

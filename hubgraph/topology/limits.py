@@ -110,7 +110,9 @@ def _through_converter(links: list[Link], factors: list[Floats], limits: dict[st
 
 
 def _through_bus(hub: Hub, side: list[Link], other_side: list[Link], limits: dict[str, Floats]) -> None:
-    """No edge carries more than the other side of its bus, less its own node's edge if the two are exclusive."""
+    """No edge carries more than the other side of its bus, less its own node's edge if the two are
+    exclusive.
+    """
     opposite = {link.node: limits[link.name] for link in other_side}
     zeros = np.zeros(hub.axis.steps)
     unlimited = sum((np.isinf(limit) for limit in opposite.values()), zeros)

@@ -41,7 +41,9 @@ def _written_forms(document: Mapping[str, Any]) -> list[Any]:
 def resolve_axis(
     time: Time, document: Mapping[str, Any], data: list[ColumnOptions], files: Files
 ) -> TimeAxis | None:
-    """None if the length cannot be told because a file cannot be read, which is reported where it is named."""
+    """None if the length cannot be told because a file cannot be read, which is reported where it is
+    named.
+    """
     start, step, steps = time.start, time.step, time.steps
     forms = _written_forms(document)
     named: list[Any] = [

@@ -71,7 +71,8 @@ def _gaining_loop(hub: Hub) -> Iterator[Finding]:
             factor = np.exp(-nx.path_weight(graph, loop, "weight"))
             yield (
                 ("nodes", next(vertex for vertex in loop if vertex in converters)),
-                f"the loop {' -> '.join(loop)} makes energy from nothing: each round returns {factor:.3g} times as much.",
+                f"the loop {' -> '.join(loop)} makes energy from nothing: "
+                f"each round returns {factor:.3g} times as much.",
             )
             return
 

@@ -21,7 +21,10 @@ def to_json(result: Document) -> str:
 
 
 def check_folder(folder: Path, kind: str) -> list[Path]:
-    """Refuse a folder that cannot be written, or holds others' files of our names. Returns an earlier result's."""
+    """Refuse a folder that cannot be written, or holds others' files of our names.
+
+    Returns an earlier result's.
+    """
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(
@@ -74,7 +77,7 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     for name, column in table.items():
         if not pd.api.types.is_numeric_dtype(column):
-            # Each distinct value is turned into text once: a year repeats its names and times many times over.
+            # A year repeats its names and times, so each distinct value is turned into text once.
             codes, distinct = pd.factorize(column)
             texts = [str(cell) if isinstance(cell, pd.Timestamp) else _no_formula(cell) for cell in distinct]
             table[name] = pd.Series([*texts, None], dtype=object).to_numpy()[codes]

@@ -12,7 +12,10 @@ Maker = Callable[[Document], pd.DataFrame]
 
 
 def _in_time(result: Document, names: list[str], series: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
-    """Series by subject, a row for each subject and step. A level has one more value, for the last step's end."""
+    """Series by subject, a row for each subject and step.
+
+    A level has one more value, for the last step's end.
+    """
     points = axis_of(result["hub"]).points
     frames = []
     for subject, columns in series.items():

@@ -63,7 +63,9 @@ def test_sized_unit_may_be_committed():
 
 
 def test_sizes_work_with_a_response_and_a_reward_ladder():
-    """Levelled to 5 and 5, the load takes a clean unit of 5, and the whole allowance of 4 sells at 1.5 and 2."""
+    """Levelled to 5 and 5, the load takes a clean unit of 5, and the whole allowance of 4 sells at
+    1.5 and 2.
+    """
     load = {"profile": [2, 8], "response": {"shift": {"type": "transferable", "up": 5, "down": 5}}}
     carbon = {"price": 1, "allowance": 4, "ladder": {"step": 2, "growth": 0.5, "reward": 0.5}}
     result = solve(

@@ -13,7 +13,8 @@ HUB = """
     nodes:
       grid: {type: grid, bus: el, import: {price: [1, 3], max: 20, emissions: 1}}
       pv: {type: renewable, bus: el, available: [13, 0]}
-      load: {type: demand, bus: el, profile: 10, response: {shift: {type: transferable, up: share, down: share}}}
+      load:
+        {type: demand, bus: el, profile: 10, response: {shift: {type: transferable, up: share, down: share}}}
     scenarios:
       rigid: {nodes.load.response: null}
       dark: {nodes.pv: null}

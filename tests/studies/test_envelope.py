@@ -68,7 +68,10 @@ def fronts(overrides=None, points=3):
 
 
 def test_coupling_fronts():
-    """The lower front bends where the heat pump is full. Its middle lies where both are 3/8 of their range."""
+    """The lower front bends where the heat pump is full.
+
+    Its middle lies where both are 3/8 of their range.
+    """
     both = fronts()
     assert both["min"] == approx(np.array([[0, 10], [2.25, 3.75], [6, 0]]), abs=1e-5)
     assert both["max"] == approx(np.array([[0, 10], [5, 5], [10, 0]]), abs=1e-5)

@@ -76,7 +76,10 @@ def test_bad_question(question, message):
 
 
 def test_topsis_reproduces_table_iii_of_luo_2024():
-    """The six rows and the front's two ends. The weight is fitted, as the paper does not list its other points."""
+    """The six rows and the front's two ends.
+
+    The weight is fitted, as the paper does not list its other points.
+    """
     table = np.array(
         [
             [3273.96, 110.536, 0.62070],

@@ -24,12 +24,15 @@ MANY = """
 
 def test_all_faults_come_at_once_in_the_order_of_the_file():
     assert faults(MANY) == [
-        'hub.yaml:2: buses.cooling: nothing feeds the bus "cooling", from which chilled would draw. Add a grid, source or converter into it.',
+        'hub.yaml:2: buses.cooling: nothing feeds the bus "cooling", from which chilled would draw. '
+        "Add a grid, source or converter into it.",
         'hub.yaml:7: nodes.grid.import.prise: unknown key "prise". Did you mean "price"?',
         'hub.yaml:8: nodes.boiler.to.heet: no bus named "heet". Did you mean "heat"?',
-        "hub.yaml:9: nodes.load.profile: has 2 values, but the hub has 3 steps. Give one value a step, or change time.steps.",
+        "hub.yaml:9: nodes.load.profile: has 2 values, but the hub has 3 steps. "
+        "Give one value a step, or change time.steps.",
         'hub.yaml:10: nodes.load: duplicate key "load", first given on line 9. Rename or remove one.',
-        "hub.yaml:11: nodes.battery.initial_level: is 12, outside the store's bounds. Give a level from 0 to 10.",
+        "hub.yaml:11: nodes.battery.initial_level: is 12, outside the store's bounds. "
+        "Give a level from 0 to 10.",
         'hub.yaml:13: nodes.pump.type: no type named "convertor". Did you mean "converter"?',
     ]
 

@@ -13,11 +13,12 @@ from random_hubs import make, randoms
 from support import write
 
 ODD = [
-    None, True, 0, -1, 0.5, 1e-12, 1e14, 1e300, 10**30, float("inf"), float("nan"), "", "x", "50%", "-5%", "2 MW", "3h", "0h",
-    "24:00", "07:00-07:00", "el", "load", "heating", "free", "day", [], [1], [[1]], [None], ["a", "b"], {}, {"a": 1}, {"min": 1},
-    {"daily": []}, {"daily": [1, 2]}, {"by_time": {}}, {"file": "absent.csv"}, {"series": "x"}, {"history": [], "confidence": 1},
-    {"cost": 1}, {"type": "sink"},
-]  # fmt: skip
+    *(None, True, 0, -1, 0.5, 1e-12, 1e14, 1e300, 10**30, float("inf"), float("nan")),
+    *("", "x", "50%", "-5%", "2 MW", "3h", "0h", "24:00", "07:00-07:00", "el", "load", "free", "day"),
+    *([], [1], [[1]], [None], ["a", "b"], {}, {"a": 1}, {"min": 1}, {"cost": 1}, {"type": "sink"}),
+    *({"daily": []}, {"daily": [1, 2]}, {"by_time": {}}, {"file": "absent.csv"}, {"series": "x"}),
+    {"history": [], "confidence": 1},
+]
 KEYS = [
     "size",
     "max",

@@ -142,8 +142,8 @@ class CarbonBlock(Equations):
 class Carbon(Component):
     """A carbon account over some flows.
 
-    `emissions` and `allowances` map the two ends of a flow to its factor per unit of energy. The other keys are
-    those of a topology's `carbon`. A reward needs each flow's bound: its own, or else an entry in `limits`.
+    `emissions` and `allowances` map the two ends of a flow to its factor per unit of energy. The other keys
+    are those of a topology's `carbon`. A reward needs each flow's bound: its own, or an entry in `limits`.
     """
 
     block = CarbonBlock

@@ -52,7 +52,9 @@ class CurtailableBlock(ResponseBlock):
 
 
 class Curtailable(Response):
-    """Keys: `max`, `min`, `max_duration`, `max_events`, `max_event_duration`, `window`, `period`, `compensation`."""
+    """Keys: `max`, `min`, `max_duration`, `max_events`, `max_event_duration`, `window`, `period`,
+    `compensation`.
+    """
 
     kind = "curtailable"
     block = CurtailableBlock

@@ -77,7 +77,10 @@ class DemandBlock(Equations):
 
 
 class Demand(Component):
-    """A load on `bus` that draws `profile`, changed by its `responses`. They join the energy system with it."""
+    """A load on `bus` that draws `profile`, changed by its `responses`.
+
+    They join the energy system with it.
+    """
 
     block = DemandBlock
     stage = 1

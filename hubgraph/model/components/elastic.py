@@ -66,7 +66,9 @@ class ElasticBlock(ResponseBlock):
 
 
 class Elastic(Response):
-    """Keys: `share`, `reference_price`, `price`, `elasticity`, `conserve`, `limit`, `period`, `compensation`."""
+    """Keys: `share`, `reference_price`, `price`, `elasticity`, `conserve`, `limit`, `period`,
+    `compensation`.
+    """
 
     kind = "elastic"
     block = ElasticBlock

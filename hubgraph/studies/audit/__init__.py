@@ -1,4 +1,6 @@
-"""Checks a schedule against the hub itself, in plain arithmetic that shares nothing with the model or solver."""
+"""Checks a schedule against the hub itself, in plain arithmetic that shares nothing with the model or
+solver.
+"""
 
 from hubgraph.errors import AuditError
 from hubgraph.solver.compiled import Schedule

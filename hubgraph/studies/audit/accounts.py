@@ -1,4 +1,6 @@
-"""The audit of the ledger: carbon in closed form, and every account against what the other checks found owing."""
+"""The audit of the ledger: carbon in closed form, and every account against what the other checks
+found owing.
+"""
 
 from hubgraph.model.ledger import OWN_COSTS
 from hubgraph.studies.audit.auditor import TOLERANCE, Auditor

@@ -48,7 +48,10 @@ Points = list[dict[str, SinglePower]]
 
 
 class Converter(Node):
-    """For activity x, an input carries `ratio` x and an output `efficiency` x. A line or pipe is a converter."""
+    """For activity x, an input carries `ratio` x and an output `efficiency` x.
+
+    A line or pipe is a converter.
+    """
 
     type: Literal["converter"]
     inputs: Annotated[dict[BusName, Input], _written_out("ratio")] = doc(
@@ -123,7 +126,8 @@ class Converter(Node):
         if self.region and len(self.outputs) == 2 and (corner := _inner_corner(points[:, -2:])) is not None:
             yield (
                 ("region", corner),
-                "lies inside the other corners, so the region is not convex. Remove it, or split the unit in two.",
+                "lies inside the other corners, so the region is not convex. Remove it, "
+                "or split the unit in two.",
             )
 
 

@@ -49,7 +49,10 @@ class Commitment(Section):
 
 
 class Size(Section):
-    """Lets the optimiser choose an edge's `max`. Give `cost`, or `capital_cost` with `lifetime` and `interest`."""
+    """Lets the optimiser choose an edge's `max`.
+
+    Give `cost`, or `capital_cost` with `lifetime` and `interest`.
+    """
 
     cost: Annotated[float, number("money_per_power")] | None = doc("Per unit added, for the horizon.", None)
     capital_cost: Annotated[float, number("money_per_power")] | None = doc(
@@ -101,7 +104,10 @@ class Size(Section):
 
 
 class StoreSize(Size):
-    """Lets the optimiser choose a store's `capacity`. The keys are those of an edge's size, per unit of energy."""
+    """Lets the optimiser choose a store's `capacity`.
+
+    The keys are those of an edge's size, per unit of energy.
+    """
 
     cost: Annotated[float, number("price")] | None = doc("Per unit added, for the horizon.", None)
     capital_cost: Annotated[float, number("price")] | None = doc("Per unit added, once; annualised.", None)

@@ -30,7 +30,7 @@ from hubgraph.topology.schema.responses import Response, ResponsePeriod
 
 @dataclass(frozen=True)
 class Coupling:
-    """An elasticity matrix that stays sparse: a step answers to its own price, and to sums over groups of steps.
+    """A sparse elasticity matrix: a step answers to its own price, and to sums over groups of steps.
 
     response[t] = own[t] x[t] + sum over entries (t, g) of weight * (sum of x over the steps of group g)
     """
@@ -188,7 +188,8 @@ class Elastic(Response):
     )
     elasticity: Annotated[Elasticity, Read(_elasticity, "elasticity")] = doc("The matrix e.")
     conserve: Flag = doc(
-        "Makes a period's changes sum to zero. For given prices the remainder is spread over the responsive load.",
+        "Makes a period's changes sum to zero. "
+        "For given prices the remainder is spread over the responsive load.",
         False,
     )
     limit: PowerOrShare | None = doc("Bounds each change. For given prices it is clipped there.", None)
@@ -220,7 +221,7 @@ class Elastic(Response):
         low, high = np.full(periods[-1] + 1, -reach), np.full(periods[-1] + 1, reach)
         for _ in range(60):
             spread = (low + high) / 2
-            change = np.clip(free - spread[periods] * responsive, -bound, bound)
+            change: Floats = np.clip(free - spread[periods] * responsive, -bound, bound)
             too_much = np.bincount(periods, change) > 0
             low, high = np.where(too_much, spread, low), np.where(too_much, high, spread)
         return change

@@ -67,7 +67,10 @@ def _block_power(written: Any, scope: Scope) -> Amount:
 
 
 class Shiftable(Response):
-    """A block that is part of the profile at `usual_start`. Once a day it runs whole: there, or in the window."""
+    """A block that is part of the profile at `usual_start`.
+
+    Once a day it runs whole: there, or in the window.
+    """
 
     type: Literal["shiftable"]
     power: Annotated[Amount, Read(_block_power, "block", "power")] = doc(

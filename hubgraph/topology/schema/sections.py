@@ -83,7 +83,9 @@ class Bus(Section):
 
 
 class Reserve(Section):
-    """Upward reserve of at least the scheduled random output less the (1 - confidence) quantile of its sum."""
+    """Upward reserve of at least the scheduled random output less the (1 - confidence) quantile of
+    its sum.
+    """
 
     enabled: Flag = doc("`false` leaves it out.", True)
     bus: BusName = doc("The bus whose Weibull and Beta sources it covers.")

@@ -32,7 +32,10 @@ from hubgraph.topology.schema.node import Node, Port
 
 
 class StoreEdge(Edge):
-    """A store's charge or discharge, measured at the bus. For a least power when on, give `commitment.min`."""
+    """A store's charge or discharge, measured at the bus.
+
+    For a least power when on, give `commitment.min`.
+    """
 
     efficiency: Annotated[Floats, series("ratio", POSITIVE_FRACTION)] = doc(
         "Between the bus and the level.", 1
@@ -71,7 +74,8 @@ def _rated_capacity(written: Any, scope: Scope) -> tuple[float, float]:
 class CellLosses(Section):
     """A battery's losses by power P (kW) and state of charge s at the step's end, beside any `efficiency`.
 
-    loss = 1000 / V^2 * (C K (1 - s) / s * P + (R + K / x) * P^2), with x = 1.1 - s charging and s discharging.
+    loss = 1000 / V^2 * (C K (1 - s) / s * P + (R + K / x) * P^2),
+    with x = 1.1 - s when charging and s when discharging.
     """
 
     voltage: Annotated[float, number("ratio", POSITIVE)] = doc("V, the rated voltage in volts.")

@@ -91,7 +91,9 @@ class Scaled(Section):
 
 
 class History(Scaled):
-    """The p-efficient profile of past days: what at least `confidence` of them met, or stayed under, in every step."""
+    """The p-efficient profile of past days: what at least `confidence` of them met, or stayed under,
+    in every step.
+    """
 
     history: Annotated[Days, Read(_days, "history")] = doc("A list of days, or a file.")
     confidence: Confidence = doc("The share of days, by weight, in (0, 1].")

@@ -48,7 +48,7 @@ class Stay:
 
 def _overlap(edges: Ints, first: float, end: float) -> Floats:
     """The part of each step that lies in a stretch of time."""
-    clipped = edges.astype(np.float64).clip(first, end)
+    clipped: Floats = edges.astype(np.float64).clip(first, end)
     return clipped[1:] - clipped[:-1]
 
 

@@ -52,7 +52,10 @@ def test_ladder_is_climbed_until_clean_power_is_cheaper():
 
 @pytest.mark.parametrize(("clean", "emissions"), [(1.5, 0), (1.7, 40)])
 def test_reward_is_all_or_nothing(clean, emissions):
-    """Going clean saves 10 at 1, then earns 10 at 1.5 and 20 at 2: 1.625 on average. An LP would mix the two."""
+    """Going clean saves 10 at 1, then earns 10 at 1.5 and 20 at 2: 1.625 on average.
+
+    An LP would mix the two.
+    """
     ladder = LADDER | {"reward": 0.5}
     assert solve(emitting([40], clean=clean, price=1, allowance=30, ladder=ladder))["carbon"][
         "emissions"

@@ -47,7 +47,10 @@ def test_stay_that_the_horizon_cuts_needs_its_share():
 
 
 def test_battery_limits_bound_what_it_takes():
-    """Paid to charge, it fills from 2 to 9. Arriving below its minimum, it takes 3 at once though that is dear."""
+    """Paid to charge, it fills from 2 to 9.
+
+    Arriving below its minimum, it takes 3 at once though that is dear.
+    """
     battery = {"capacity": 10, "arrival_level": "20%", "max_level": "90%"}
     assert charging([0, 1, -2, -1, 0], **battery) == approx([0, 0, 4, 3, 0])
     assert charging([0, 9, 1, 2, 0], **battery, min_level=5) == approx([0, 3, 3, 0, 0])

@@ -1,0 +1,85 @@
+"""The manual's examples run, its links resolve, and its generated page is current."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import hubgraph
+from hubgraph.topology.document import parse
+from hubgraph_cli.main import hubgraph as command_line
+from support import run
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.S | re.M)
+NAMED_FILE = re.compile(r"# (\S+\.(?:yaml|csv))\n")
+
+
+def commands(block):
+    lines = block.replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("hubgraph ")]
+
+
+def solve_with(fragment):
+    """A part of a topology, laid over the example that `new` writes."""
+    overrides = {}
+    for section, content in parse(fragment, "fragment")[0].items():
+        by_name = section in ("nodes", "series", "scenarios")
+        overrides |= (
+            {f"{section}.{name}": own for name, own in content.items()} if by_name else {section: content}
+        )
+    assert hubgraph.check("site.yaml", overrides=overrides)["warnings"] == []
+    return hubgraph.solve(hubgraph.load("site.yaml", overrides=overrides), gap=0.01)
+
+
+def with_blocks(*skipped):
+    return [page for page in PAGES if page.stem not in skipped and BLOCK.search(page.read_text("utf-8"))]
+
+
+# The papers' studies take long, and have tests of their own; the page on files names files that only users have.
+@pytest.mark.parametrize("page", with_blocks("papers", "files", "performance"), ids=lambda page: page.stem)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("new", "site.yaml")
+    names = {}
+    for language, block in BLOCK.findall(page.read_text("utf-8")):
+        if named := NAMED_FILE.match(block):
+            Path(named[1]).write_text(block, encoding="utf-8")
+        elif language == "yaml":
+            assert solve_with(block).status == "optimal"
+        elif language == "python":
+            exec(block, names)
+        for arguments in commands(block) if language == "sh" else []:
+            outcome = run(*arguments)
+            assert outcome.exit_code == 0, (arguments, outcome.stderr)
+
+
+def test_the_papers_commands_are_well_formed():
+    found = [
+        own
+        for _, block in BLOCK.findall((ROOT / "docs" / "papers.md").read_text("utf-8"))
+        for own in commands(block)
+    ]
+    assert len(found) > 10
+    for name, *arguments in found:
+        assert command_line.commands[name].make_context(name, arguments).params
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_resolve(page):
+    for target, anchor in re.findall(
+        r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', BLOCK.sub("", page.read_text("utf-8"))
+    ):
+        path = page.parent / target if target else page
+        headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in headings
+        ]
+
+
+def test_reference_is_current():
+    generator = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
+    assert generator["PAGE"].read_text("utf-8") == generator["reference"](), "run: make docs"
