@@ -33,6 +33,8 @@ _LEAN_SEARCH = {
     "mip_allow_restart": False,
     "mip_find_analytic_centre": False,
 }
+_SUBSTITUTIONS = 1 << 8 | 1 << 12
+"""The rules by which presolve would remove a tally: free column substitution, and the aggregator."""
 
 
 def release_threads() -> None:
@@ -88,6 +90,8 @@ class HighsEngine:
             "mip_abs_gap": 1e-7,
             "time_limit": self.settings.seconds_left,
         }
+        if problem.has_tallies:
+            options["presolve_rule_off"] = _SUBSTITUTIONS
         if most_nodes is not None:
             options["mip_max_nodes"] = most_nodes
         for name, value in (options | (_LEAN_SEARCH if len(problem.cost) <= SMALL else {})).items():

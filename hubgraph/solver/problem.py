@@ -111,6 +111,7 @@ class Problem:
     pairs: Pairs
     curves: tuple[LossCurve, ...] = ()
     has_cuts: bool = False
+    has_tallies: bool = False
     days: Floats = field(default_factory=lambda: np.zeros(0))
     """When each column acts, if the horizon is long enough to be taken in stretches."""
 
@@ -192,6 +193,16 @@ class Problem:
         if not self.has_cuts:
             wider = wider.with_rows(pairs.cuts[which[pairs.pair_of_cut]] <= 0)
         return replace(wider, integers=np.concatenate((self.integers, switch.variables)))
+
+    def with_tallies(self, sums: Linear) -> "Problem":
+        """With an integer column for each sum of binaries.
+
+        When a store burns energy by cycling, it matters how many steps it charges in, and hardly which.
+        Branching on single steps would try every arrangement.
+        """
+        wider, tallies = self.with_columns(len(sums), upper=sums.at(np.ones(len(self.cost))))
+        integers = np.concatenate((self.integers, tallies.variables))
+        return replace(wider.with_rows(tallies.equals(sums)), integers=integers, has_tallies=True)
 
 
 @dataclass(frozen=True, eq=False)

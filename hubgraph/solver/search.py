@@ -19,6 +19,7 @@ from hubgraph.solver.stretches import Cutter, stretches
 
 _WHOLE = 1e-9
 _MOST_DIVES = 60
+_MANY_STEPS = 5
 _STRETCH_DAYS = (1, 4)
 _TIE_BREAK_NODES = 100
 
@@ -180,11 +181,8 @@ class Solver:
             if len(problem.cost) <= SMALL:
                 # On a small problem another round costs more than the rest of a store's binaries.
                 switched = np.isin(pairs.owner, pairs.owner[switched]) & pairs.bounded
-            start = None
-            if best is not None:
-                x = best.columns
-                start = np.concatenate((x, (x[pairs.first] > x[pairs.second])[switched]), dtype=np.float64)
-            found = self.engine.mixed(problem.with_switches(switched), start, self._most_nodes)
+            mixed, start = _with_binaries(problem, switched, violated, best.x if best else None)
+            found = self.engine.mixed(mixed, start, self._most_nodes)
             bound = max(bound, found.bound)
             if found.x is None:
                 return (
@@ -205,7 +203,7 @@ class Solver:
                     if best is None
                     else replace(best, bound=bound, status=found.status)
                 )
-            switched |= fresh
+            switched, violated = switched | fresh, violated | fresh
 
     def _is_proven(self, solution: Solution | None, bound: float) -> bool:
         return solution is not None and replace(solution, bound=bound).gap <= self.settings.gap
@@ -225,6 +223,25 @@ class Solver:
                 return found
             problem = problem.within(problem.pairs.weaker(found.x, violated), upper=0.0)
         return None
+
+
+def _with_binaries(
+    problem: Problem, switched: Mask, violated: Mask, x: Floats | None
+) -> tuple[Problem, Floats | None]:
+    """The problem to branch on, and a schedule as its start."""
+    pairs, mixed = problem.pairs, problem.with_switches(switched)
+    if x is not None:
+        x = np.concatenate((x, (x[pairs.first] > x[pairs.second])[switched]), dtype=np.float64)
+    switches, sums = Linear.of(np.arange(len(problem.cost), len(mixed.cost))), []
+    for owner in np.unique(pairs.owner[switched]) if len(problem.cost) <= SMALL else ():
+        own = pairs.owner[switched] == owner
+        if len(burning := np.flatnonzero(own & violated[switched])) >= _MANY_STEPS:
+            stretch = switches[burning[0] : burning[-1] + 1]
+            sums += [switches[own].total()] + [stretch.total()] * (len(stretch) < int(own.sum()))
+    if not sums:
+        return mixed, x
+    tallies = Linear.stack(sums)
+    return mixed.with_tallies(tallies), None if x is None else np.concatenate((x, tallies.at(x)))
 
 
 def holding(problem: Problem, gauge: Linear, value: float) -> Problem:
