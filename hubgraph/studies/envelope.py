@@ -143,9 +143,13 @@ def _solve_part(job: _Job, part: _Part) -> list[Document]:
 def _parts(budgets: int, ties: list[str], steps: list[int], with_fronts: bool) -> Iterator[_Part]:
     groups = [((tie,), _BOUNDS_A_PART) for tie in ties] + [(tuple(ties), _FRONTS_A_PART)] * with_fronts
     for (own, size), budget, bound in product(groups, range(budgets), BOUNDS):
-        # Late steps take longest, so they go first and the workers finish together.
-        for first in reversed(range(0, len(steps), size)):
+        for first in range(0, len(steps), size):
             yield _Part(budget, own, bound, tuple(steps[first : first + size]))
+
+
+def _turn(part: _Part) -> tuple[int, bool, int]:
+    """Bounds before fronts. Late energies take longest, so they go first and the workers finish together."""
+    return len(part.ties), part.bound.startswith("power"), -part.steps[-1]
 
 
 def envelope(
@@ -163,7 +167,7 @@ def envelope(
         job = _Job(problems, plant.exchange, plant.optimum.solution.columns, hub.axis.dt, points, settings)
         parts = list(_parts(len(budgets), ties, steps, with_fronts=points > 0 and len(ties) == 2))
         answers: dict[_Part, list[Document]] = {}
-        for part, found in workers.map(_solve_part, job, parts):
+        for part, found in workers.map(_solve_part, job, sorted(parts, key=_turn)):
             if found == [{"unbounded": True}]:
                 raise unbounded_tie(hub, part.ties[0], upwards=part.bound.endswith("max"))
             answers[part] = found
