@@ -127,7 +127,20 @@ class Solver:
             best, bound = self._in_stretches(problem, relaxed, troubled, best, duals)
         if best is not None and self._is_proven(best, bound):
             return replace(best, bound=bound)
-        return self._branch(problem, switched, best, bound, duals)
+        return self._branch(problem, self._gainful(problem, relaxed, switched), best, bound, duals)
+
+    def _gainful(self, problem: Problem, relaxed: Solution, violated: Mask) -> Mask:
+        """Without the nodes that run both ways for no gain, as a lossless store may. Their binaries would
+        only slow a search.
+        """
+        pairs, gainful = problem.pairs, violated.copy()
+        for owner in np.unique(pairs.owner[violated]):
+            own = violated & (pairs.owner == owner)
+            if len(problem.integers) or (gainful & ~own).any():
+                closed = self.engine.relaxed(problem.within(pairs.weaker(relaxed.columns, own), upper=0.0))
+                if closed.objective - relaxed.objective <= 1e-9 * abs(relaxed.objective):
+                    gainful &= ~own
+        return gainful
 
     def _in_stretches(
         self, problem: Problem, relaxed: Solution, troubled: Ints, best: Solution | None, duals: bool

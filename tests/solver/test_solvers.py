@@ -76,6 +76,23 @@ def test_bound_from_stretches_is_a_true_bound(random):
     assert found.bound - 1e-5 <= optimum <= found.objective + 1e-5
 
 
+def test_only_a_store_that_gains_by_cycling_gets_binaries():
+    """Paid 1 for each kWh drawn, the battery takes 4 and returns 2, three times: 24 + 6 are drawn.
+
+    Were it to run both ways in every step, 36. The tank is lossless, so that would gain it nothing.
+    """
+    store = {"type": "storage", "bus": "el", "capacity": 2, "discharge": {"max": 2}}
+    battery = store | {"charge": {"max": 4, "efficiency": 0.5}}
+    hub = site([-1] * 6, 4, battery=battery, tank=store | {"charge": {"max": 2}})
+    assert solve(hub).total_cost == approx(-30)
+
+    problem, solver = compile_hub(load(hub)).problem, Solver(Settings())
+    relaxed, pairs = solver.engine.relaxed(problem), problem.pairs
+    gainful = solver._gainful(problem, relaxed, violated=pairs.owner >= 0)
+    assert relaxed.objective == approx(-36)
+    assert {pairs.subjects[owner] for owner in pairs.owner[gainful]} == {"battery"}
+
+
 @pytest.fixture
 def hard_hub():
     """Even minimum loads can never meet an odd load, which a search takes very long to prove."""
