@@ -147,9 +147,12 @@ def _parts(budgets: int, ties: list[str], steps: list[int], with_fronts: bool) -
             yield _Part(budget, own, bound, tuple(steps[first : first + size]))
 
 
-def _turn(part: _Part) -> tuple[int, bool, int]:
-    """Bounds before fronts. Late energies take longest, so they go first and the workers finish together."""
-    return len(part.ties), part.bound.startswith("power"), -part.steps[-1]
+def _turn(part: _Part) -> tuple[int, int, int]:
+    """The quick kinds first, so that a run that is cut short keeps the most.
+
+    Within a kind, late steps take longest, so they go first and the workers finish together.
+    """
+    return len(part.ties), BOUNDS.index(part.bound), -part.steps[-1]
 
 
 def envelope(
