@@ -17,7 +17,7 @@ def main() -> None:
         (path := Path(folder) / "hub.yaml").write_text(topology, encoding="utf-8")
         hub = hubgraph.load(path)
     hubgraph.draw(hub, DOCS / "pictures" / "graph.svg")
-    envelope = hubgraph.envelope(hub, budget=[1.01, 1.05, float("inf")], points=0)
+    envelope = hubgraph.envelope(hub, budget=[1.002, 1.01, 1.05], points=0)
     envelope.charts()["power-envelope-grid"].save(DOCS / "pictures" / "envelope.svg")
 
 
