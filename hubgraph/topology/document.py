@@ -1,6 +1,7 @@
 """YAML 1.2 text to plain data that remembers where each entry stands."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -73,6 +74,19 @@ def parse_file(data: bytes, name: str) -> tuple[Any, list[Fault]]:
     return parse(text, name)
 
 
+def _advice(lines: list[str]) -> str:
+    """For what pasting leaves in the lines up to a syntax error, which the parser does not name."""
+    last = "".join(lines[-1:])
+    if "\t" in last:
+        return " Indent with spaces, not tabs."
+    if last.startswith("```"):
+        return " Remove the lines with ```, which belong to Markdown."
+    for number, line in list(enumerate(lines, 1))[-2:]:
+        for character in re.findall("[\u00a0\u3000\uff1a]", line.partition("#")[0]):
+            return f" Line {number} has the character {unicodedata.name(character)}; type the plain one."
+    return ""
+
+
 def parse(text: str, name: str, *, with_lines: bool = True) -> tuple[Any, list[Fault]]:
     """The document, and the faults that do not stop it from being read."""
     builder = _Builder(name, with_lines)
@@ -83,9 +97,8 @@ def parse(text: str, name: str, *, with_lines: bool = True) -> tuple[Any, list[F
         message = f"not valid YAML: {error.problem}"
         if error.context and error.context_mark and with_lines:
             message += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-        if mark and "\t" in "".join(text.splitlines()[mark.line : mark.line + 1]):
-            message += ". Indent with spaces, not tabs"
-        raise InputError(Fault(message + ".", builder.place(mark))) from None
+        advice = _advice(text.splitlines()[: mark.line + 1]) if mark else ""
+        raise InputError(Fault(f"{message}.{advice}", builder.place(mark))) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(Fault(f"not valid YAML: {str(error).splitlines()[0]}.", name)) from None
 

@@ -98,3 +98,16 @@ def test_fault_in_a_scenario_has_the_scenario_s_line(tmp_path):
     with pytest.raises(hubgraph.InputError, match='Did you mean "fewer"'):
         hubgraph.load(path, "fewre")
     assert 'In the scenario "broken"' in hubgraph.check(path)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("nodes:\n\tgrid: 1", "not tabs"),
+        ("```yaml\nname: x\n```", "Markdown"),
+        ("name:\u00a0x\nbuses: [el]", "Line 1 has the character NO-BREAK SPACE"),
+        ("name: x\nbuses\uff1a[el]\nnodes: {}", "Line 2 has the character FULLWIDTH COLON"),
+    ],
+)
+def test_what_pasting_leaves_is_named(text, advice):
+    assert advice in faults(text)[0]
