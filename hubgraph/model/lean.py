@@ -1,6 +1,8 @@
-"""solph's own model and nodes, subclassed where they are slow or depend on the order of a set."""
+"""solph's own model and nodes, subclassed where they are slow, leak, or depend on the order of a set."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from inspect import getattr_static
 from typing import Any
 
 from oemof import solph
@@ -20,6 +22,29 @@ class _HashedByIdentity:
     __hash__ = object.__hash__
 
 
+@dataclass(frozen=True)
+class _Converted:
+    """An attribute that is converted when it is set, and stored in its own object."""
+
+    name: str
+    convert: Callable[[Any], Any]
+
+    def __set__(self, owner: object, value: Any) -> None:
+        vars(owner)[self.name] = self.convert(value)
+
+
+class _Forgettable:
+    """solph stores its converted attributes in their class, which would keep every model's nodes and series
+    for as long as the process lives.
+    """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name in dir(cls):
+            if type(attribute := getattr_static(cls, name)).__name__ == "Apply":
+                setattr(cls, name, _Converted(name, attribute.converter))
+
+
 class Bus(_HashedByIdentity, solph.Bus):
     pass
 
@@ -28,11 +53,11 @@ class Terminal(_HashedByIdentity, Node):
     """A node with no equation of solph's: a source, a sink, a grid, or a converter on a curve."""
 
 
-class Storage(_HashedByIdentity, solph.components.GenericStorage):
+class Storage(_HashedByIdentity, _Forgettable, solph.components.GenericStorage):
     pass
 
 
-class Converter(_HashedByIdentity, solph.components.Converter):
+class Converter(_HashedByIdentity, _Forgettable, solph.components.Converter):
     """solph keeps inputs in a set, whose order would change the rows, and so the schedule, from run
     to run.
     """
@@ -42,7 +67,7 @@ class Converter(_HashedByIdentity, solph.components.Converter):
         self._inputs = dict(inputs)
 
 
-class Flow(solph.Flow):
+class Flow(_Forgettable, solph.Flow):
     """A flow with bounds in power, where solph's are shares of a nominal capacity."""
 
     def __init__(self, lower: Floats, upper: Floats, **keys: Any) -> None:

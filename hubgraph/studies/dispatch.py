@@ -20,11 +20,13 @@ FIXED_INTEGERS = (
 
 def compile_hub(hub: Hub, progress: Progress = silently, horizon: Horizon | None = None) -> Compiled:
     # solph and Pyomo take over a second to import, which bad input and a cluster's client need not wait for.
-    from hubgraph.model.building import build_model
+    from hubgraph.model.building import build_model, paused_collector
     from hubgraph.solver.compiling import compile_model
 
     progress("Building the model", 0, 0)
-    return compile_model(build_model(hub, horizon))
+    # The model is then garbage before the collector first sees it, and is freed at once.
+    with paused_collector():
+        return compile_model(build_model(hub, horizon))
 
 
 @dataclass(frozen=True)

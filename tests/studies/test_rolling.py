@@ -1,9 +1,12 @@
 """What carries over from one window to the next. The property tests cover the rest."""
 
+import gc
+
 import pytest
 from pytest import approx
 
 import hubgraph
+from hubgraph.model import lean
 from support import site, solve
 
 BATTERY = {"type": "storage", "bus": "el", "capacity": 4, "initial_level": 0}
@@ -71,3 +74,15 @@ def test_infeasible_window_is_named():
 def test_what_cannot_be_honoured_is_refused(overrides, window, message):
     with pytest.raises(hubgraph.InputError, match=message):
         solve(site([1, 1], 1), overrides, window=window)
+
+
+def test_no_window_is_kept_in_memory():
+    """solph holds on to a converter's factors, and through them to every flow of its model."""
+
+    def flows_alive():
+        gc.collect()
+        return sum(type(thing) is lean.Flow for thing in gc.get_objects())
+
+    before = flows_alive()
+    assert hubgraph.solve(hubgraph.load(hubgraph.example()), window="6h")["rolling"]["windows"] == 4
+    assert flows_alive() <= before
