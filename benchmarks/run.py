@@ -8,7 +8,7 @@ Run it from a plain install with the `peers` extra, as `make bench` does.
 import argparse
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -67,15 +67,18 @@ def dispatch(folder: Path, cap: float, steps: int, exclusive: bool, negative_pri
     agree(found, lambda answer: answer["total_cost"])
 
 
-def envelope(folder: Path, cap: float, steps: int, *options: object) -> None:
-    topology = write_hub(folder, steps)
+def envelope(
+    folder: Path, cap: float, options: Sequence[object], repeats: int = 1, one_worker_too: bool = False
+) -> None:
+    topology = write_hub(folder, 24)
     script = [sys.executable, HERE / "peers" / "solph_envelope.py", folder / "profiles.csv", "--gap", GAP]
     commands = {
         "hubgraph": ours("envelope", topology, *options),
-        "with one worker": ours("envelope", topology, *options, "--workers", 1),
         "solph script": [*script, *options],
     }
-    found = measure(commands, 1, cap)
+    if one_worker_too:
+        commands["with one worker"] = ours("envelope", topology, *options, "--workers", 1)
+    found = measure(commands, repeats, cap)
     show(found)
     bounds = ("power_min", "power_max", "energy_min", "energy_max")
     agree(found, lambda answer: [tie[bound] for tie in answer["ties"].values() for bound in bounds])
@@ -140,9 +143,9 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "year-exclusive": partial(dispatch, steps=8760, exclusive=True),
     "year-negative": partial(dispatch, steps=8760, exclusive=True, negative_prices=True),
     "responses": responses,
-    "bounds": lambda folder, cap: envelope(folder, cap, 24, "--points", 0),
-    "fronts-budget": lambda folder, cap: envelope(folder, cap, 24, "--points", 7, "--budget", 1.1),
-    "fronts": lambda folder, cap: envelope(folder, cap, 24, "--points", 7),
+    "bounds": partial(envelope, options=["--points", 0], repeats=3, one_worker_too=True),
+    "fronts-budget": partial(envelope, options=["--points", 7, "--budget", 1.1]),
+    "fronts": partial(envelope, options=["--points", 7]),
     "pareto": pareto,
     "rolling": rolling,
     "growth": growth,
