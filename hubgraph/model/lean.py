@@ -72,7 +72,8 @@ class Flow(_Forgettable, solph.Flow):
 
     def __init__(self, lower: Floats, upper: Floats, **keys: Any) -> None:
         super().__init__(**keys)
-        self.lower, self.upper = lower, upper
+        # A window's view would keep the whole horizon's series alive.
+        self.lower, self.upper = lower.copy(), upper.copy()
 
 
 class HubModel(solph.Model):
