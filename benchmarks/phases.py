@@ -3,12 +3,13 @@
 python benchmarks/phases.py HUB.yaml
 """
 
+import gc
 import json
 import sys
 import time
 
 import hubgraph
-from hubgraph.model.building import build_model
+from hubgraph.model.building import build_model, paused_collector
 from hubgraph.solver.compiling import compile_model
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
@@ -19,10 +20,12 @@ def main() -> None:
     marks = [time.perf_counter()]
     hub = hubgraph.load(sys.argv[1])
     marks.append(time.perf_counter())
-    model = build_model(hub)
-    marks.append(time.perf_counter())
-    compiled = compile_model(model)
-    del model
+    with paused_collector():
+        model = build_model(hub)
+        marks.append(time.perf_counter())
+        compiled = compile_model(model)
+        del model
+    gc.collect(0)
     marks.append(time.perf_counter())
     solution = Solver(Settings()).solve(compiled.problem)
     marks.append(time.perf_counter())
