@@ -82,8 +82,8 @@ def _advice(lines: list[str]) -> str:
     if last.startswith("```"):
         return " Remove the lines with ```, which belong to Markdown."
     for number, line in list(enumerate(lines, 1))[-2:]:
-        for character in re.findall("[\u00a0\u3000\uff1a]", line.partition("#")[0]):
-            return f" Line {number} has the character {unicodedata.name(character)}; type the plain one."
+        if odd := re.search("[\u00a0\u3000\uff1a]", line.partition("#")[0]):
+            return f" Line {number} has the character {unicodedata.name(odd[0])}; type the plain one."
     return ""
 
 
