@@ -13,7 +13,7 @@ from hubgraph.model.building import build_model, paused_collector
 from hubgraph.solver.compiling import compile_model
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
-from hubgraph.studies.summary import summarise
+from hubgraph.studies.results.summary import summarise
 
 
 def main() -> None:

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from hubgraph.series.axis import TimeAxis
-from hubgraph.series.options import FileOptions
-from hubgraph.series.table import read_table
+from hubgraph.series.files.options import FileOptions
+from hubgraph.series.files.table import read_table
 
 START = pd.Timestamp("2020-01-01", tz="Europe/Berlin")
 STEP = pd.Timedelta("15min")

@@ -10,7 +10,7 @@ from . import options
 
 def _list_examples(context: click.Context, _option: click.Parameter, wanted: bool) -> None:
     if wanted:
-        from hubgraph.opening import examples
+        from hubgraph.api.topologies import examples
 
         for name, path in examples().items():
             click.echo(
@@ -35,7 +35,7 @@ def command(name: Path, example: str) -> None:
 
     NAME becomes a folder that holds NAME.yaml. If NAME ends in .yaml, the files go beside it.
     """
-    from hubgraph.starter import write_starter
+    from hubgraph.api.starter import write_starter
 
     topology = write_starter(name, example)
     click.echo(f"wrote {topology}\nNext: hubgraph solve {shlex.quote(str(topology))}")

@@ -12,17 +12,26 @@ from hubgraph.version import __version__
 
 if TYPE_CHECKING:
     from hubgraph import components
-    from hubgraph.api import compare, envelope, follow, offer, pareto, solve, solve_fleet, sweep
-    from hubgraph.custom import Model
-    from hubgraph.opening import check, example, load
+    from hubgraph.api.model import Model
+    from hubgraph.api.studies import compare, envelope, follow, offer, pareto, solve, solve_fleet, sweep
+    from hubgraph.api.topologies import check, example, load
     from hubgraph.topology.hub import Hub
     from hubgraph.views.graph.export import draw
     from hubgraph.views.result import Dispatch, Result, open_result
 
 _HOMES = {
-    "hubgraph.api": ("compare", "envelope", "follow", "offer", "pareto", "solve", "solve_fleet", "sweep"),
-    "hubgraph.custom": ("Model",),
-    "hubgraph.opening": ("check", "example", "load"),
+    "hubgraph.api.studies": (
+        "compare",
+        "envelope",
+        "follow",
+        "offer",
+        "pareto",
+        "solve",
+        "solve_fleet",
+        "sweep",
+    ),
+    "hubgraph.api.model": ("Model",),
+    "hubgraph.api.topologies": ("check", "example", "load"),
     "hubgraph.topology.hub": ("Hub",),
     "hubgraph.views.graph.export": ("draw",),
     "hubgraph.views.result": ("Dispatch", "Result", "open_result"),

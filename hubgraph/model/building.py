@@ -20,8 +20,8 @@ from hubgraph.model.lean import HubModel
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Exclusion
 from hubgraph.model.system import energy_system
+from hubgraph.topology.flow_limits import flow_limits
 from hubgraph.topology.hub import Hub, Link
-from hubgraph.topology.limits import flow_limits
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.nodes import Grid, Renewable
 from hubgraph.topology.schema.storage import Storage

@@ -17,8 +17,8 @@ from hubgraph.model.components.transferable import Transferable
 from hubgraph.model.components.vehicles import ElectricVehicles
 from hubgraph.model.horizon import Horizon
 from hubgraph.series.axis import Floats
+from hubgraph.topology.flow_limits import flow_limits, rating
 from hubgraph.topology.hub import Hub, Link
-from hubgraph.topology.limits import flow_limits, rating
 from hubgraph.topology.schema import nodes
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.storage import Storage

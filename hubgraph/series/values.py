@@ -13,8 +13,8 @@ from pydantic import ConfigDict, Field, ValidationError
 from hubgraph.errors import InputError, suggest
 from hubgraph.series.axis import DAY, Floats, TimeAxis
 from hubgraph.series.clock import in_window, repeat_daily
-from hubgraph.series.options import FileOptions, Fill
-from hubgraph.series.table import Table, read_table
+from hubgraph.series.files.options import FileOptions, Fill
+from hubgraph.series.files.table import Table, read_table
 from hubgraph.series.units import Dimension, Units, factor, split_quantity
 
 LARGEST = 1e15

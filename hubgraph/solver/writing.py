@@ -6,7 +6,7 @@ from typing import Any
 
 from hubgraph.errors import InputError
 from hubgraph.model.lean import HubModel
-from hubgraph.saving import replacing
+from hubgraph.whole_files import replacing
 
 _FORMATS = (".lp", ".mps")
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hubgraph.errors import closest, suggest
+from hubgraph.topology.flow_limits import flow_limits, net_intensity
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.limits import flow_limits, net_intensity
 from hubgraph.topology.randomness import random_sources, rated_power
 from hubgraph.topology.schema.base import Finding, is_enabled
 from hubgraph.topology.schema.fields import first_time

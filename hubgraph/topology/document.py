@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from hubgraph.errors import Fault, InputError
-from hubgraph.series.decoding import decode
+from hubgraph.series.files.decoding import decode
 
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 40

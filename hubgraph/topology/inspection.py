@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hubgraph.errors import InputError
-from hubgraph.series.table import Table
+from hubgraph.series.files.table import Table
 from hubgraph.topology.loading import Topology, in_scenario
 from hubgraph.topology.outline import Document, outline
 from hubgraph.topology.overrides import Override

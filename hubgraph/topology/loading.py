@@ -24,7 +24,7 @@ from hubgraph.topology.schema.fields import POSITIVE
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import NODE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, MAX_EDGE_STEPS, MAX_NODES, TOP_LEVEL, Bus, Reserve, Time
-from hubgraph.topology.timeline import resolve_axis
+from hubgraph.topology.time_axis import resolve_axis
 
 
 @dataclass

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.zones import find_zone
+from hubgraph.topology.flow_limits import rating
 from hubgraph.topology.hub import Hub, Link
-from hubgraph.topology.limits import rating
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, ElectricVehicles

@@ -7,8 +7,8 @@ import numpy as np
 
 from hubgraph.errors import Fault
 from hubgraph.topology.checks import feeds
+from hubgraph.topology.flow_limits import flow_limits, net_intensity
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.limits import flow_limits, net_intensity
 from hubgraph.topology.randomness import random_sources
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.converter import Converter

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from hubgraph.errors import InputError
-from hubgraph.saving import replacing
 from hubgraph.topology.outline import Document
 from hubgraph.version import RESULT_FORMAT
 from hubgraph.views.tables import KINDS, table_names, tables
+from hubgraph.whole_files import replacing
 
 SUMMARY = "summary.json"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

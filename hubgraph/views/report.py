@@ -11,7 +11,6 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from hubgraph.saving import replacing
 from hubgraph.topology.outline import Document
 from hubgraph.views import report_facts as facts
 from hubgraph.views.charts.catalogue import sections, timeline_of
@@ -19,6 +18,7 @@ from hubgraph.views.charts.figure import Figure, number
 from hubgraph.views.charts.panels import is_active
 from hubgraph.views.graph.export import graph_svg, sankey_svg
 from hubgraph.views.tables import schedule_of
+from hubgraph.whole_files import replacing
 
 MOST_BYTES = 9_900_000
 _MOST_ROWS = 300

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from hubgraph.topology.outline import Document, axis_of
 from hubgraph.views.charts.cases import quantities
-from hubgraph.views.charts.clock import duration
 from hubgraph.views.charts.figure import NOISE, Units, number
 from hubgraph.views.charts.flexibility import WAYS, budget_label
 from hubgraph.views.charts.sweep import written
+from hubgraph.views.charts.time_scale import duration
 from hubgraph.views.charts.trade_off import objective_labels
 
 Cell = str | float | None

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import hubgraph
-from hubgraph.opening import examples
+from hubgraph.api.topologies import examples
 from support import run, site, write
 
 PARK = hubgraph.example()

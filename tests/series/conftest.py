@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from hubgraph.series.axis import DEFAULT_START, TimeAxis
-from hubgraph.series.options import FileOptions
-from hubgraph.series.table import read_table
+from hubgraph.series.files.options import FileOptions
+from hubgraph.series.files.table import read_table
 
 
 @pytest.fixture

@@ -91,7 +91,8 @@ def test_plain_input_imports_no_optional_reader(tmp_path):
     (tmp_path / "a.csv").write_text("price\n1\n")
     script = """
 import pathlib, sys
-from hubgraph.series import options, table, units
+from hubgraph.series import units
+from hubgraph.series.files import options, table
 units.factor("EUR/MWh", "price", units.Units(power="MW", currency="EUR"))
 table.read_table(pathlib.Path("a.csv"), options.FileOptions(), "a.csv").describe(None)
 assert not {"pint", "charset_normalizer", "python_calamine"} & set(sys.modules)

@@ -14,7 +14,7 @@ import hubgraph
 from hubgraph.solver import compiling
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
-from hubgraph.studies.dispatch import compile_hub
+from hubgraph.studies.questions.dispatch import compile_hub
 from random_hubs import make, randoms
 from support import load, site, solve
 

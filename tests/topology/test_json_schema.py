@@ -3,7 +3,7 @@ import json
 import jsonschema
 import pytest
 
-from hubgraph.opening import examples
+from hubgraph.api.topologies import examples
 from hubgraph.topology.document import parse
 from hubgraph.topology.json_schema import schema_text
 from support import site

@@ -6,8 +6,8 @@ from hubgraph.model.equations import Equations
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
+from hubgraph.topology.flow_limits import flow_limits, rating, tied_links
 from hubgraph.topology.hub import Hub, Link
-from hubgraph.topology.limits import flow_limits, rating, tied_links
 from hubgraph.topology.randomness import random_output, rated_power
 from hubgraph.topology.schema.nodes import Renewable
 from hubgraph.topology.schema.sections import Reserve

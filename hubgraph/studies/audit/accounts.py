@@ -4,7 +4,7 @@ found owing.
 
 from hubgraph.model.ledger import OWN_COSTS
 from hubgraph.studies.audit.auditor import TOLERANCE, Auditor
-from hubgraph.studies.carbon_position import position
+from hubgraph.studies.results.carbon_position import position
 
 
 def carbon(audit: Auditor) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from hubgraph.series.axis import Floats
 from hubgraph.studies.audit.auditor import Auditor
 from hubgraph.studies.audit.edges import ramps, sized
-from hubgraph.topology.limits import rating, tied_links
+from hubgraph.topology.flow_limits import rating, tied_links
 from hubgraph.topology.randomness import random_output
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.nodes import ElectricVehicles, Grid, Renewable

@@ -10,7 +10,7 @@ import numpy as np
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, Floats, TimeAxis
 from hubgraph.series.clock import repeat_daily
-from hubgraph.series.history import read_history
+from hubgraph.series.files.history import read_history
 from hubgraph.series.values import Values, column_options
 from hubgraph.topology.schema.base import Finding, Scope, Section, rejection
 from hubgraph.topology.schema.fields import (

@@ -9,8 +9,8 @@ from hubgraph.views.charts.bars import Bar, bar_chart
 from hubgraph.views.charts.colours import in_turn
 from hubgraph.views.charts.figure import DASHED, DOTTED, NOISE, Figure, Units, words
 from hubgraph.views.charts.flexibility import from_start
+from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series
-from hubgraph.views.charts.timeline import Timeline
 from hubgraph.views.charts.trade_off import pareto_fronts
 
 _DASHES = ((1, 0), DASHED, DOTTED, (8, 3, 2, 3))

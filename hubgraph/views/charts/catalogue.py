@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from hubgraph.topology.outline import Document
 from hubgraph.views.charts import accounts, cases, flexibility
 from hubgraph.views.charts.figure import Figure, Spec
+from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.schedule import ScheduleCharts
 from hubgraph.views.charts.sweep import SweepCharts
-from hubgraph.views.charts.timeline import Timeline
 from hubgraph.views.charts.trade_off import pareto_fronts
 from hubgraph.views.tables import schedule_of
 

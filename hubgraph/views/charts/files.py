@@ -4,10 +4,10 @@ from pathlib import Path
 
 import vl_convert
 
-from hubgraph.saving import replacing
 from hubgraph.topology.outline import Document
 from hubgraph.views.charts.catalogue import figures
 from hubgraph.views.charts.figure import Spec
+from hubgraph.whole_files import replacing
 
 _PNG_SCALE = 3
 

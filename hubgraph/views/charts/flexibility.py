@@ -18,8 +18,8 @@ from hubgraph.views.charts.figure import (
     measure,
     number,
 )
+from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series, floats, is_active
-from hubgraph.views.charts.timeline import Timeline
 
 WAYS = {"up": "More import", "down": "Less import"}
 _WAY_COLOURS = {"up": BLUE, "down": VERMILION}

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubgraph.series.axis import Floats
-from hubgraph.views.charts.clock import Clock
 from hubgraph.views.charts.colours import mixed
 from hubgraph.views.charts.figure import INK, MUTED, NOISE, WIDTH, Spec, keyed, measure
+from hubgraph.views.charts.time_scale import Clock
 
 _DIGITS = 5
 _SWATCH = {"symbolType": "square", "symbolSize": 150, "symbolStrokeWidth": 0}

@@ -9,8 +9,8 @@ from hubgraph.series.axis import Floats
 from hubgraph.topology.outline import Document
 from hubgraph.views.charts.colours import GREY, in_turn, node_colours
 from hubgraph.views.charts.figure import DASHED, DOTTED, MUTED, Figure, Units, number
+from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series, floats, is_active
-from hubgraph.views.charts.timeline import Timeline
 
 _PRICE_BASES = {
     "linear": "Marginal price",

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubgraph.errors import InputError
-from hubgraph.saving import replacing
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import outline as outline_of
 from hubgraph.views.graph.diagram import diagram
@@ -17,6 +16,7 @@ from hubgraph.views.graph.sankey import sankey as sankey_diagram
 from hubgraph.views.graph.sheet import Sheet
 from hubgraph.views.graph.subject import Flows, Outline, Subject
 from hubgraph.views.tables import schedule_of
+from hubgraph.whole_files import replacing
 
 if TYPE_CHECKING:
     from hubgraph.views.result import Result

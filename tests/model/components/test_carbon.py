@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from hubgraph.studies.dispatch import compile_hub
+from hubgraph.studies.questions.dispatch import compile_hub
 from support import faults, load, site, solve
 
 LADDER = {"step": 10, "growth": 0.5, "tiers": 3}

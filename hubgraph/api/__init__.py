@@ -1,0 +1,1 @@
+"""What a program calls. `hubgraph/__init__.py` says which of it is public."""

@@ -1,0 +1,39 @@
+"""A new topology, copied from an example."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from hubgraph.api.topologies import example
+from hubgraph.errors import InputError
+from hubgraph.topology.json_schema import schema_text
+from hubgraph.whole_files import replacing
+
+_SCHEMA = "hubgraph.schema.json"
+
+
+def write_starter(name: Path, example_name: str) -> Path:
+    """Write the topology, its data and the schema that it links. Nothing of the user's is overwritten."""
+    source = example(example_name)
+    topology = name if name.suffix.lower() in (".yaml", ".yml") else name / f"{name.resolve().name}.yaml"
+    text = source.read_text(encoding="utf-8")
+    contents = {topology: f"# yaml-language-server: $schema={_SCHEMA}\n{text}".encode()}
+    contents |= {
+        topology.parent / data.name: data.read_bytes()
+        for data in source.parent.glob("*.csv")
+        if data.name in text
+    }
+    try:
+        taken = [
+            path
+            for path, own in contents.items()
+            if path.exists() and (path == topology or path.read_bytes() != own)
+        ]
+    except OSError as error:
+        raise InputError(f"{name}: cannot be written: {error.strerror}.") from None
+    if taken:
+        raise InputError(f"{taken[0]} exists already. Choose another name, or remove it.")
+    contents[topology.parent / _SCHEMA] = schema_text().encode()
+    with ExitStack() as drafts:
+        for path, content in contents.items():
+            drafts.enter_context(replacing(path)).write_bytes(content)
+    return topology

@@ -1,0 +1,1 @@
+"""Reading users' files: from bytes to a column on the time axis."""

@@ -1,0 +1,137 @@
+"""Past days from a file: a day a row, a day a column, or one long series cut into days."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from hubgraph.errors import InputError
+from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis
+from hubgraph.series.files import alignment
+from hubgraph.series.files.alignment import Calendar, Column
+from hubgraph.series.files.day_table import read_day_table
+from hubgraph.series.files.options import Fill
+from hubgraph.series.files.resampling import fill_missing
+from hubgraph.series.files.row_times import HOUR
+from hubgraph.series.files.table import Table
+from hubgraph.series.zones import to_local
+
+
+def read_history(
+    table: Table,
+    axis: TimeAxis,
+    *,
+    column: str | None,
+    days: Literal["rows", "columns"] | None,
+    weights: str | None,
+    energy: bool = False,
+    fill: Fill | None = None,
+) -> tuple[Floats, Floats | None]:
+    """The days, as an array [day, value in the day] at the file's own resolution, and their weights."""
+    if column is None and days is None:
+        column = _only_series(table, axis, weights)
+    if column is None:
+        values, day_weights = read_day_table(table.grid, table.options, axis, days, weights, fill)
+        if energy:
+            values = values / (axis.dt if values.shape[1] == axis.steps else 24 / values.shape[1])
+    else:
+        calendar = table.calendar(axis.start.tzinfo)
+        series = replace(table.cells_of(column, calendar), energy=energy, fill=fill)
+        values, rows = _cut_by_count(series, axis) if calendar is None else _cut_by_date(series, calendar)
+        day_weights = None if weights is None else _day_weights(table.cells_of(weights, calendar), rows)
+    if day_weights is not None and ((day_weights < 0).any() or not day_weights.any()):
+        raise InputError(
+            f'{table.shown_as}: the weights in "{weights}" must be zero or more, and not all zero'
+        )
+    return values, day_weights
+
+
+def _only_series(table: Table, axis: TimeAxis, weights: str | None) -> str | None:
+    """The name of the file's series if it is one long series, which then needs no naming."""
+    try:
+        names = [name for name in table.names if weights is None or name != table.find(weights)]
+    except InputError:
+        return None  # a table of days need not read as a table of series
+    if len(names) > 1 and table.rows <= DAY // HOUR:
+        return None
+    try:
+        calendar = table.calendar(axis.start.tzinfo)
+    except InputError:
+        if len(names) == 1:
+            raise
+        return None
+    if calendar is None:
+        is_long = table.rows != axis.steps and table.rows * axis.seconds > DAY
+        return names[0] if len(names) == 1 and is_long else None
+    line = calendar.line
+    if (line.step or DAY) >= DAY or line.ends[-1] - line.starts[0] <= DAY + HOUR:
+        return None
+    if len(names) != 1:
+        raise InputError(
+            f"{table.shown_as} holds long series. Set column to one of: {', '.join(names[:30])}."
+        )
+    return names[0]
+
+
+def _cut_by_count(series: Column, axis: TimeAxis) -> tuple[Floats, list[Ints]]:
+    """The days, and the file's rows in each."""
+    count = len(series.numbers.values)
+    if DAY % axis.seconds:
+        raise InputError(
+            f"{series.block.grid.shown_as} cannot be cut into days: time.step does not divide a day"
+        )
+    per_day = DAY // axis.seconds
+    if left := count % per_day:
+        raise InputError(
+            f'{series.block.place(count - left)}: the last day of column "{series.name}" has {left} values, '
+            f"but a day has {per_day} steps. Without time stamps, history must be whole days."
+        )
+    values = alignment.by_position(series, TimeAxis(axis.start, axis.step, count))
+    return values.reshape(-1, per_day), list(np.arange(count).reshape(-1, per_day))
+
+
+def _cut_by_date(series: Column, calendar: Calendar) -> tuple[Floats, list[Ints]]:
+    """Whole local days on the 24-hour clock: a repeated hour is averaged, a skipped one bridged."""
+    line, shown_as = calendar.line, series.block.grid.shown_as
+    step = line.step
+    if step is None or DAY % step:
+        raise InputError(f"{shown_as} cannot be cut into days: its step does not divide a day")
+    # A day with no row at all is left out, so that a history may hold only Januaries or weekdays.
+    row_days = to_local(line.starts, calendar.zone) // DAY
+    breaks = np.flatnonzero(np.diff(row_days) > 1)
+    stretches = zip(line.starts[np.append(0, breaks + 1)], line.ends[np.append(breaks, -1)], strict=True)
+    starts = np.concatenate([np.arange(first, end - step + 1, step) for first, end in stretches])
+    day, clock = np.divmod(to_local(starts, calendar.zone), DAY)
+    begun = day[(clock < step) | (to_local(starts - step, calendar.zone) // DAY < day)]
+    ended = day[to_local(starts + step, calendar.zone) // DAY > day]
+    whole = np.intersect1d(begun, ended)
+    if not whole.size:
+        raise InputError(
+            f"{shown_as} holds no whole day: it runs from {calendar.label(line.starts[0])} to "
+            f"{calendar.label(line.ends[-1])}"
+        )
+    kept = np.isin(day, whole)
+    values = alignment.by_time(series, calendar, starts[kept], starts[kept] + step)
+    per_day = DAY // step
+    slots = np.searchsorted(whole, day[kept]) * per_day + clock[kept] // step
+    counts = np.bincount(slots, minlength=len(whole) * per_day)
+    means = np.bincount(slots, values, minlength=len(counts)) / np.where(counts, counts, np.nan)
+    bridged = fill_missing(means, np.arange(len(means), dtype=np.float64), "interpolate")
+    bounds = np.searchsorted(row_days, [whole, whole + 1])
+    return bridged.reshape(-1, per_day), [line.rows[first:end] for first, end in bounds.T]
+
+
+def _day_weights(column: Column, rows_by_day: list[Ints]) -> Floats:
+    """A day's weight stands in one of its rows, or alike in several."""
+    weights = []
+    for rows in rows_by_day:
+        column.refuse_unreadable(rows)
+        given = column.numbers.values[rows]
+        distinct = np.unique(given[~np.isnan(given)])
+        if len(distinct) != 1:
+            raise InputError(
+                f"{column.block.place(int(rows[0]))}: the day that starts here needs one weight in column "
+                f'"{column.name}", but has {len(distinct)}'
+            )
+        weights.append(distinct[0])
+    return np.array(weights)

@@ -1,0 +1,172 @@
+"""Many hubs, each asked the same question. A failure is a row, and a finished case is never solved twice."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from pathlib import Path
+
+from hubgraph.errors import HubError
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.dispatch import dispatch
+from hubgraph.studies.questions.envelope import EnvelopeQuestion, envelope
+from hubgraph.studies.questions.pareto import ParetoQuestion, pareto
+from hubgraph.studies.questions.rolling import Windows, roll
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+from hubgraph.version import __version__
+from hubgraph.whole_files import replacing
+
+FINISHED = ".finished"
+"""The folder, inside a result's, that lets a run resume."""
+
+Question = Windows | EnvelopeQuestion | ParetoQuestion | None
+
+
+@dataclass(frozen=True)
+class Study:
+    """`whole` keeps each case's full result; else only its figures travel and are kept."""
+
+    settings: Settings
+    question: Question = None
+    prices: bool = False
+    whole: bool = False
+
+    def ask(self, hub: Hub, progress: Progress = silently) -> Document:
+        settings, question = self.settings.restarted(), self.question
+        if isinstance(question, Windows):
+            return roll(hub, question, settings, progress, prices=self.prices)
+        if isinstance(question, EnvelopeQuestion):
+            return envelope(hub, question, settings, Workers(), progress)
+        if isinstance(question, ParetoQuestion):
+            return pareto(hub, question, settings, progress)
+        return dispatch(hub, settings, progress, prices=self.prices)
+
+    def key(self, hub: Hub) -> str:
+        asked = repr(replace(self, settings=replace(self.settings, started=0.0)))
+        return hashlib.sha256(f"{__version__} {hub.name} {hub.origin.digest} {asked}".encode()).hexdigest()[
+            :32
+        ]
+
+
+def figures(result: Document) -> Document:
+    """What a table of cases shows of a result."""
+    schedule = result.get("schedule") or result.get("cheapest") or result
+    if "flows" not in schedule:
+        return result
+    edges, dt = result["hub"]["edges"], result["hub"]["time"]["step_hours"]
+    imports = {
+        edges[name]["node"]: flow
+        for name, flow in schedule["flows"].items()
+        if edges[name]["role"] == "import"
+    }
+    exports = {
+        edges[name]["node"]: flow
+        for name, flow in schedule["flows"].items()
+        if edges[name]["role"] == "export"
+    }
+    return {
+        "status": result["status"],
+        **{key: schedule[key] for key in ("gap", "total_cost", "costs", "curtailment", "sizes")},
+        "emissions": schedule["carbon"]["emissions"],
+        "traded": schedule["carbon"]["traded"],
+        "imported": {tie: sum(flow) * dt for tie, flow in imports.items()},
+        "exported": {tie: sum(flow) * dt for tie, flow in exports.items()},
+        "peak_import": {tie: max(flow) for tie, flow in imports.items()},
+        **{
+            key: result[key]
+            for key in ("ties", "budget", "objectives", "objective_units", "points", "chosen")
+            if key in result
+        },
+        "units": result["hub"]["units"],
+    }
+
+
+def failed(error: HubError) -> Document:
+    return {"status": error.status, "message": str(error)}
+
+
+def _answer(study: Study, case: tuple[int, Hub]) -> Document:
+    try:
+        result = study.ask(case[1])
+    except HubError as error:
+        return {"status": "interrupted"} if interrupted() else failed(error)
+    return result if study.whole else figures(result)
+
+
+@dataclass
+class Batch:
+    """With a `folder`, finished cases are kept there, and found again by the next run."""
+
+    study: Study
+    workers: Workers
+    folder: Path | None = None
+    progress: Progress = silently
+    resumed: int = field(default=0, init=False)
+
+    def answers(self, hubs: Sequence[Hub]) -> Iterator[tuple[int, Document]]:
+        """By position, as they finish. Cases that Ctrl-C cut short are left out."""
+        Solver(self.study.settings)
+        open_cases = []
+        for position, hub in enumerate(hubs):
+            if (kept := self._recall(hub)) is None:
+                open_cases.append((position, hub))
+            else:
+                self.resumed += 1
+                yield position, kept
+        done = len(hubs) - len(open_cases)
+        self.progress("Solving cases", done, len(hubs))
+        if open_cases and self.workers.scheduler is None:
+            # Imported once here, solph is inherited by every worker.
+            import_module("hubgraph.solver.compiling")
+        with self.workers.ready():
+            for (position, hub), answer in self.workers.map(_answer, self.study, open_cases):
+                if answer["status"] != "interrupted":
+                    self._keep(hub, answer)
+                    done += 1
+                    self.progress("Solving cases", done, len(hubs))
+                    yield position, answer
+
+    def rows(
+        self, hubs: Sequence[Hub | Document], each: Callable[[int, Document], None] | None = None
+    ) -> list[Document]:
+        """The figures of each case. One that is no hub has failed already, and is its own row."""
+        rows: list[Document] = [{"status": "not_run"} if isinstance(hub, Hub) else hub for hub in hubs]
+        valid = {position: hub for position, hub in enumerate(hubs) if isinstance(hub, Hub)}
+        positions = list(valid)
+        for index, answer in self.answers(list(valid.values())):
+            if each is not None:
+                each(positions[index], answer)
+            rows[positions[index]] = figures(answer)
+        return rows
+
+    def state(self, rows: Sequence[Document]) -> Document:
+        """The keys that say whether a batch is complete."""
+        missing = sum(row["status"] == "not_run" for row in rows)
+        notes = [f"{self.resumed} finished cases were taken from an earlier run."] * bool(self.resumed)
+        if missing:
+            how = (
+                "Run the same command again to resume."
+                if self.folder
+                else "With -o DIR, a run can be resumed."
+            )
+            notes.append(f"The run is partial: {missing} of {len(rows)} cases were not finished. {how}")
+        return {"status": "interrupted" if missing else "complete", "partial": bool(missing), "notes": notes}
+
+    def _path(self, hub: Hub) -> Path | None:
+        return self.folder and self.folder / FINISHED / f"{self.study.key(hub)}.json"
+
+    def _recall(self, hub: Hub) -> Document | None:
+        try:
+            kept = json.loads(path.read_bytes()) if (path := self._path(hub)) else None
+        except (OSError, ValueError):
+            return None
+        return kept if isinstance(kept, dict) and "status" in kept else None
+
+    def _keep(self, hub: Hub, answer: Document) -> None:
+        if (path := self._path(hub)) and answer["status"] != "no_solution":
+            with replacing(path) as draft:
+                draft.write_text(json.dumps(answer), encoding="utf-8")

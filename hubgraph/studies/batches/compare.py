@@ -1,0 +1,90 @@
+"""A topology's scenarios side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubgraph.errors import Fault, InputError, suggest
+from hubgraph.studies.batches.batch import Batch
+from hubgraph.studies.questions.envelope import EnvelopeQuestion
+from hubgraph.studies.questions.pareto import ParetoQuestion
+from hubgraph.studies.results.documents import document
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.loading import Topology, in_scenario
+from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.overrides import Override
+
+AS_WRITTEN = "base"
+_COMPARED = ("total_cost", "emissions", "curtailment")
+
+
+def compare(
+    topology: Topology, names: Sequence[str], base: str | None, settings: Sequence[Override], batch: Batch
+) -> Document:
+    """A name may join scenarios with `+`. With no names: the topology as written, and each scenario."""
+    if not names and not topology.scenarios:
+        raise InputError(f"{topology.file} has no `scenarios` to compare.")
+    listed = list(names) or [AS_WRITTEN, *topology.scenarios]
+    if base is not None and base not in listed:
+        if not names:
+            raise InputError(f'no scenario named "{base}". {suggest(base, listed)}')
+        listed.insert(0, base)
+    hubs = _hubs(topology, list(dict.fromkeys(listed)), settings)
+    # Where a scenario is the topology as written, its own name is the better one.
+    twins = [
+        name
+        for name, hub in hubs.items()
+        if not names and hub.origin.digest == hubs[AS_WRITTEN].origin.digest
+    ]
+    if len(twins) > 1 and base != AS_WRITTEN and AS_WRITTEN not in topology.scenarios:
+        del hubs[AS_WRITTEN]
+    question = batch.study.question
+    if isinstance(question, EnvelopeQuestion | ParetoQuestion):
+        for hub in hubs.values():
+            question.check(hub)
+
+    rows: list[Document] = [
+        {"name": name} | row for name, row in zip(hubs, batch.rows(list(hubs.values())), strict=True)
+    ]
+    reference = next(row for row in rows if row["name"] == (base or rows[0]["name"]))
+    for row, hub in zip(rows, hubs.values(), strict=True):
+        if "total_cost" in row and "total_cost" in reference:
+            row["change"] = {key: row[key] - reference[key] for key in _COMPARED}
+            row["change_percent"] = {
+                key: 100 * row["change"][key] / abs(reference[key]) if abs(reference[key]) > 1e-9 else None
+                for key in _COMPARED
+            }
+        if "ties" in row:
+            row["time"] = outline(hub)["time"]
+            row["mean_width"] = {tie: _mean_widths(bounds) for tie, bounds in row["ties"].items()}
+    study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")
+    body = batch.state(rows) | {"study": study, "base": reference["name"], "cases": rows}
+    return document("compare", hubs[reference["name"]], batch.study.settings, body)
+
+
+def _hubs(topology: Topology, names: list[str], settings: Sequence[Override]) -> dict[str, Hub]:
+    hubs = {}
+    faults: dict[Fault, str] = {}
+    for name in names:
+        is_own = name in topology.scenarios
+        try:
+            hubs[name] = topology.hub(
+                [name] if is_own else [] if name == AS_WRITTEN else name.split("+"), settings
+            )
+        except InputError as error:
+            faults |= {fault: name for fault in error.faults if fault not in faults}
+    if faults:
+        raise InputError(
+            *(in_scenario(fault, name if name != AS_WRITTEN else None) for fault, name in faults.items())
+        )
+    return hubs
+
+
+def _mean_widths(bounds: Document) -> Document:
+    widths = {}
+    for quantity in ("power", "energy"):
+        width = np.array(bounds[f"{quantity}_max"], np.float64) - np.array(
+            bounds[f"{quantity}_min"], np.float64
+        )
+        widths[quantity] = float(np.nanmean(width)) if np.isfinite(width).any() else None
+    return widths

@@ -1,0 +1,164 @@
+"""Which rule, or which bus at which time, makes a hub infeasible, and by how much."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from hubgraph.model.rules import Rule
+from hubgraph.series.axis import Floats
+from hubgraph.solver.compiled import Compiled, RowGroup
+from hubgraph.solver.diagnosis import Breach, binding, breaches, is_feasible
+from hubgraph.solver.problem import Problem
+from hubgraph.solver.search import Solver
+from hubgraph.studies.failure.bottlenecks import bottlenecks, quantity
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.randomness import random_output
+
+_POLICIES = ("own", "cap", "reserve")
+"""If one of these giving way is enough, the plant itself is sound."""
+_TARGETS = ("final_level", "max_energy", "energy")
+"""If one of these giving way is enough, more supply might do as well, so both are told."""
+_SHOWN = 4
+
+
+def causes(hub: Hub, compiled: Compiled, solver: Solver) -> list[str]:
+    problem, groups = _with_bounds_as_rows(hub, compiled)
+
+    def giving_way(*kinds: str) -> list[str]:
+        chosen = [group for group in groups if group.rule.kind in kinds]
+        found = breaches(problem, chosen, solver) if chosen else None
+        return [] if found is None else list(_Telling(hub, compiled, solver, found[1]).lines(found[0]))
+
+    for kind in _POLICIES:
+        if lines := giving_way(kind):
+            return lines
+    targets = [line for kind in _TARGETS for line in giving_way(kind)]
+    balances = giving_way("balance")
+    if targets or balances:
+        return targets + ["Or, with that kept:"] * bool(targets and balances) + balances
+    kinds = list(dict.fromkeys(group.rule.kind for group in groups))
+    for kind in kinds:
+        if kind not in (*_POLICIES, *_TARGETS, "balance") and (lines := giving_way(kind)):
+            return lines
+    return giving_way(*kinds)
+
+
+def _with_bounds_as_rows(hub: Hub, compiled: Compiled) -> tuple[Problem, list[RowGroup]]:
+    """A least power or level is a column's bound, which cannot give way until it is a row."""
+    problem, groups, horizon = compiled.problem, list(compiled.groups), compiled.horizon
+    bounded = [
+        (Rule("min", link.name, "power"), compiled.series["flow", link.name])
+        for link in hub.links
+        if link.edge.min.any()
+    ]
+    bounded += [
+        (Rule("min_level", key[1], "energy"), level[1:])
+        for key, level in compiled.series.items()
+        if key[0] == "level"
+    ]
+    for rule, vector in bounded:
+        if (least := problem.lower[vector.variables]).any():
+            lower = problem.lower.copy()
+            lower[vector.variables] = 0
+            steps = np.arange(horizon.size)
+            groups.append(RowGroup(rule, len(problem.row_lower) + steps, steps + (rule.kind == "min_level")))
+            problem = replace(problem, lower=lower).with_rows(vector >= least)
+    return problem, groups
+
+
+class _Telling:
+    """Puts breaches into words, given the schedule that comes closest."""
+
+    def __init__(self, hub: Hub, compiled: Compiled, solver: Solver, x: Floats) -> None:
+        self.hub, self.compiled, self.solver, self.x = hub, compiled, solver, x
+
+    def lines(self, found: list[Breach]) -> Iterator[str]:
+        for (rule, _), own in groupby(
+            sorted(found, key=lambda b: (b.rule.kind, b.rule.subject, b.amount < 0)),
+            lambda b: (b.rule, b.amount < 0),
+        ):
+            alike = list(own)
+            yield from self._bus(alike) if rule.kind == "balance" else [self._rule(alike)]
+
+    def _when(self, breach: Breach) -> str:
+        return self.hub.axis.label(self.compiled.horizon.start + max(breach.step or 0, 0))
+
+    def _amount(self, breach: Breach) -> str:
+        return quantity(self.hub, abs(breach.amount), breach.rule.measure)
+
+    def _bus(self, found: list[Breach]) -> Iterator[str]:
+        first, bus = found[0], found[0].rule.subject
+        times = ", ".join(f"{self._amount(breach)} at {self._when(breach)}" for breach in found[:_SHOWN])
+        line = f'The bus "{bus}" {"is short by" if first.amount > 0 else "has a surplus of"} {times}'
+        if len(found) > _SHOWN:
+            worst = max(found, key=lambda breach: abs(breach.amount))
+            energy = quantity(
+                self.hub, abs(sum(breach.amount for breach in found)) * self.hub.axis.dt, "energy"
+            )
+            line += (
+                f", and in {len(found) - _SHOWN} more steps: {energy} in all, "
+                f"at worst {self._amount(worst)} at {self._when(worst)}"
+            )
+        yield line + "."
+        step = first.step or 0
+        rules = binding(self.compiled.problem, self.compiled.groups, self.x, step)
+        limits = bottlenecks(self.hub, self.compiled, self.x, rules, bus, step, is_short=first.amount > 0)
+        yield from (f"  {limit}" for limit in limits)
+
+    def _rule(self, found: list[Breach]) -> str:
+        worst = max(found, key=lambda breach: abs(breach.amount))
+        rule, amount, when = worst.rule, self._amount(worst), self._when(worst)
+        elsewhere = f" It is missed {len(found) - 1} more times." if len(found) > 1 else ""
+        if rule.kind == "cap":
+            assert self.hub.carbon is not None and self.hub.carbon.cap is not None
+            cap, least = (
+                quantity(self.hub, self.hub.carbon.cap + more, "carbon") for more in (0, abs(worst.amount))
+            )
+            period = f" on {when[:10]}" if self.hub.carbon.period == "day" else ""
+            return (
+                f"The carbon cap of {cap} (carbon.cap) is out of reach{period}: "
+                f"emissions cannot go below {least}.{elsewhere}"
+            )
+        if rule.kind == "reserve":
+            return (
+                f'The reserve on "{rule.subject}" falls short by {amount} at '
+                f"{when}.{elsewhere} {self._highest_confidence()}"
+            )
+        if rule.kind == "final_level":
+            side = "below" if worst.amount > 0 else "above"
+            return (
+                f'The final level of "{rule.subject}" (final_level) is out of reach: '
+                f"at best it ends {amount} {side} it."
+            )
+        if rule.kind == "max_energy":
+            return f"The max_energy of {rule.subject} is too low by {amount}."
+        if rule.kind == "energy":
+            return (
+                f'The vehicles "{rule.subject}" miss their energy by {amount} '
+                f"in the stay from {when}.{elsewhere}"
+            )
+        if rule.kind == "own":
+            return f"The added constraint {rule.subject} is missed by {amount}.{elsewhere}"
+        by = f" by {amount}" if rule.measure else ""
+        return f"The {rule.kind} of {rule.subject} cannot be kept: it is missed{by} at {when}.{elsewhere}"
+
+    def _highest_confidence(self) -> str:
+        assert self.hub.reserve is not None
+        problem, output = self.compiled.problem, random_output(self.hub)
+        rows = next(group.rows for group in self.compiled.groups if group.rule.kind == "reserve")
+
+        def can_meet(ten_thousandths: int) -> bool:
+            row_lower = problem.row_lower.copy()
+            row_lower[rows] = -self.compiled.horizon.cut(output.firm(ten_thousandths / 10_000))
+            return is_feasible(replace(problem, row_lower=row_lower), self.solver)
+
+        low, high = 0, int(np.ceil(self.hub.reserve.confidence * 10_000))
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if can_meet(middle) else (low, middle)
+        asked = f"A confidence of {self.hub.reserve.confidence:g} cannot be met"
+        return (
+            f"{asked}; the highest that can is {low / 10_000:g}." if low else f"{asked}, nor can any other."
+        )

@@ -1,0 +1,83 @@
+"""The cheapest schedule."""
+
+from dataclasses import dataclass
+
+from hubgraph.model.horizon import Horizon
+from hubgraph.solver.compiled import Compiled
+from hubgraph.solver.problem import Solution
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.studies.failure.explanation import failure
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.studies.results.summary import summarise
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+
+FIXED_INTEGERS = (
+    "Prices hold with every on/off choice fixed as in this schedule; they do not recover start costs."
+)
+
+
+def compile_hub(hub: Hub, progress: Progress = silently, horizon: Horizon | None = None) -> Compiled:
+    # solph and Pyomo take over a second to import, which bad input and a cluster's client need not wait for.
+    from hubgraph.model.building import build_model, paused_collector
+    from hubgraph.solver.compiling import compile_model
+
+    progress("Building the model", 0, 0)
+    # The model is then garbage before the collector first sees it, and is freed at once.
+    with paused_collector():
+        return compile_model(build_model(hub, horizon))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A hub's cheapest schedule, and the solver that is warm from finding it."""
+
+    hub: Hub
+    compiled: Compiled
+    solver: Solver
+    solution: Solution
+
+    @classmethod
+    def of(
+        cls,
+        hub: Hub,
+        settings: Settings,
+        progress: Progress,
+        compiled: Compiled | None = None,
+        *,
+        duals: bool = False,
+    ) -> "Optimum":
+        solver = Solver(settings, progress)
+        compiled = compiled or compile_hub(hub, progress)
+        solver.settings.start_clock()
+        progress("Solving", 0, 0)
+        solution = solver.solve(compiled.problem, duals=duals)
+        if solution.x is None:
+            raise failure(hub, compiled, solution, settings, progress)
+        return cls(hub, compiled, solver, solution)
+
+    def summary(self, solution: Solution | None = None) -> Document:
+        """Of the cheapest schedule, or of another of the same model."""
+        solution = solution or self.solution
+        return summarise(self.hub, self.compiled.schedule(solution.columns), solution.status, solution.gap)
+
+
+def dispatch(
+    hub: Hub,
+    settings: Settings,
+    progress: Progress = silently,
+    *,
+    prices: bool = False,
+    compiled: Compiled | None = None,
+) -> Document:
+    optimum = Optimum.of(hub, settings, progress, compiled, duals=prices)
+    progress("Auditing", 0, 0)
+    body, solution = optimum.summary(), optimum.solution
+    if prices and solution.duals is not None:
+        body["prices"] = {
+            bus: listed(price) for bus, price in optimum.compiled.prices(solution.duals).items()
+        }
+        body["price_basis"] = "fixed_integers" if solution.has_fixed_integers else "linear"
+        body["notes"] += [FIXED_INTEGERS] * solution.has_fixed_integers
+    return document("dispatch", hub, settings, body)

@@ -1,0 +1,246 @@
+"""How far each tie's power and cumulative energy can move, and how two ties' moves are coupled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from hubgraph.errors import InputError
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.solver.problem import Problem
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
+from hubgraph.studies.failure.explanation import stopped
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
+from hubgraph.studies.questions.fronts import front
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+
+BOUNDS = ("power_min", "power_max", "energy_min", "energy_max")
+OUTER = (
+    "Each bound is reached by some schedule, but a schedule inside all of them may still be impossible; "
+    "`follow` is the exact test."
+)
+
+_DEFAULT_POINTS = 7
+# Each part starts cold and then stays warm. Its size is fixed, so no result depends on who solves it.
+_BOUNDS_A_PART = 4
+_FRONTS_A_PART = 2
+
+
+@dataclass(frozen=True)
+class EnvelopeQuestion:
+    """`schedule` asks for the schedule behind one bound, as `TIE:BOUND:STEP`."""
+
+    budgets: Sequence[float] = ()
+    points: int | None = None
+    ties: Sequence[str] = ()
+    steps: Steps = None
+    schedule: str | None = None
+
+    def check(self, hub: Hub) -> None:
+        ties = ties_of(hub, self.ties)
+        steps_of(hub.axis, self.steps)
+        for budget in self.budgets:
+            if not budget >= 1:
+                raise InputError(
+                    f"a budget is a multiple of the least cost, so it must be at least 1, not {budget:g}."
+                )
+        if self.points is not None and (self.points == 1 or not 0 <= self.points <= 1000):
+            raise InputError(
+                f"a front takes from 2 to 1000 points, or 0 for the bounds alone, not {self.points}."
+            )
+        if self.points and len(ties) > 2:
+            raise InputError(
+                f"a front couples two ties. Pick two of {', '.join(ties)} with --tie, or give --points 0."
+            )
+        self.asked_bound(hub)
+
+    def asked_bound(self, hub: Hub) -> tuple[str, str, int] | None:
+        if self.schedule is None:
+            return None
+        parts = self.schedule.rsplit(":", 2)
+        if len(parts) != 3 or parts[1] not in BOUNDS or not parts[2].isdecimal():
+            raise InputError(
+                f'"{self.schedule}" names no bound. Write TIE:BOUND:STEP, '
+                f"where BOUND is one of {', '.join(BOUNDS)}."
+            )
+        return ties_of(hub, parts[:1])[0], parts[1], int(steps_of(hub.axis, parts[2])[0])
+
+
+@dataclass(frozen=True)
+class _Job:
+    """All that a worker needs."""
+
+    problems: list[Problem]
+    exchange: dict[str, Linear]
+    cheapest: Floats
+    dt: float
+    points: int
+    settings: Settings
+
+    def objective(self, tie: str, bound: str, step: int) -> Linear:
+        net = self.exchange[tie]
+        quantity = net[step : step + 1] if bound.startswith("power") else net[: step + 1].total() * self.dt
+        return quantity * _sign(bound)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Bounds of one tie, or fronts of two."""
+
+    budget: int
+    ties: tuple[str, ...]
+    bound: str
+    steps: tuple[int, ...]
+
+
+def _sign(bound: str) -> float:
+    return 1.0 if bound.endswith("min") else -1.0
+
+
+def _solve_part(job: _Job, part: _Part) -> list[Document]:
+    solver, problem, sign = Solver(job.settings), job.problems[part.budget], _sign(part.bound)
+    answers: list[Document] = []
+    x = job.cheapest
+    for step in part.steps:
+        objectives = Linear.stack([job.objective(tie, part.bound, step) for tie in part.ties])
+        if len(part.ties) == 1:
+            found = solver.solve(problem.minimising(objectives), x)
+            if found.status == "unbounded":
+                return [{"unbounded": True}]
+            if found.x is not None:
+                x = found.x
+                answers.append(
+                    {
+                        "step": step,
+                        "value": sign * found.objective,
+                        "gap": found.gap,
+                        "whole": not found.was_stopped,
+                    }
+                )
+            continue
+        coupled = front(solver, problem, objectives, job.points, "nbi", start=x)
+        if coupled.points and not coupled.stopped:
+            x = coupled.points[0].solution.columns
+            points = coupled.points[:: int(sign)]
+            gap = max(point.solution.gap for point in points)
+            answers.append(
+                {
+                    "step": step,
+                    "points": [listed(sign * point.values) for point in points],
+                    "gap": gap,
+                    "whole": True,
+                }
+            )
+    return answers
+
+
+def _parts(budgets: int, ties: list[str], steps: list[int], with_fronts: bool) -> Iterator[_Part]:
+    groups = [((tie,), _BOUNDS_A_PART) for tie in ties] + [(tuple(ties), _FRONTS_A_PART)] * with_fronts
+    for (own, size), budget, bound in product(groups, range(budgets), BOUNDS):
+        for first in range(0, len(steps), size):
+            yield _Part(budget, own, bound, tuple(steps[first : first + size]))
+
+
+def _turn(part: _Part) -> tuple[int, int, int]:
+    """The quick kinds first, so that a run that is cut short keeps the most.
+
+    Within a kind, late steps take longest, so they go first and the workers finish together.
+    """
+    return len(part.ties), BOUNDS.index(part.bound), -part.steps[-1]
+
+
+def envelope(
+    hub: Hub, question: EnvelopeQuestion, settings: Settings, workers: Workers, progress: Progress = silently
+) -> Document:
+    question.check(hub)
+    ties, steps = ties_of(hub, question.ties), steps_of(hub.axis, question.steps).tolist()
+    points = _DEFAULT_POINTS if question.points is None else question.points
+    budgets = [budget if budget < np.inf else None for budget in dict.fromkeys(question.budgets)] or [None]
+    with workers.ready():
+        plant = Plant.of(hub, settings, progress)
+        cheapest = plant.optimum.summary()
+        limits = [None if e is None else plant.min_cost + (e - 1) * abs(plant.min_cost) for e in budgets]
+        problems = [_within_cost(plant, limit) for limit in limits]
+        job = _Job(problems, plant.exchange, plant.optimum.solution.columns, hub.axis.dt, points, settings)
+        parts = list(_parts(len(budgets), ties, steps, with_fronts=points > 0 and len(ties) == 2))
+        answers: dict[_Part, list[Document]] = {}
+        for part, found in workers.map(_solve_part, job, sorted(parts, key=_turn)):
+            if found == [{"unbounded": True}]:
+                raise unbounded_tie(hub, part.ties[0], upwards=part.bound.endswith("max"))
+            answers[part] = found
+            progress("Solving bounds and fronts", len(answers), len(parts))
+
+    envelopes = [
+        {"budget": budget, "cost_limit": limit}
+        | _gathered(hub, plant, ties, [p for p in parts if p.budget == k], answers)
+        for k, (budget, limit) in enumerate(zip(budgets, limits, strict=True))
+    ]
+    is_partial = any(
+        sum(answer["whole"] for answer in answers.get(part, [])) < len(part.steps) for part in parts
+    )
+    notes = [OUTER, *plant.notes]
+    if points and len(ties) > 2:
+        notes.append("No coupling fronts: pick two ties with --tie to get them.")
+    if is_partial:
+        notes.append(
+            "The run is partial: bounds that are null, and fronts that are missing, were not finished."
+        )
+    body = {
+        "status": ("interrupted" if interrupted() else settings.reason_to_stop() or "partial")
+        if is_partial
+        else cheapest["status"],
+        "partial": is_partial,
+        "min_cost": cheapest["total_cost"],
+        "budget": budgets[0],
+        "ties": envelopes[0]["ties"],
+        "fronts": envelopes[0]["fronts"],
+        "envelopes": envelopes,
+        "cheapest": cheapest,
+        "notes": notes,
+    }
+    if (asked := question.asked_bound(hub)) and not is_partial:
+        behind = plant.cheapest_after(problems[0], job.objective(*asked))
+        if behind.status == "unbounded":
+            raise unbounded_tie(hub, asked[0], upwards=asked[1].endswith("max"))
+        if behind.x is None:
+            raise stopped(behind)
+        body |= {"schedule_of": question.schedule, "schedule": plant.optimum.summary(behind)}
+    return document("envelope", hub, settings, body)
+
+
+def _within_cost(plant: Plant, limit: float | None) -> Problem:
+    if limit is None:
+        return plant.problem
+    # The cheapest schedule must stay feasible under a budget of exactly 1.
+    return plant.problem.with_rows(plant.cost <= limit + 1e-9 * abs(limit) + 1e-8)
+
+
+def _gathered(
+    hub: Hub, plant: Plant, ties: list[str], parts: list[_Part], answers: dict[_Part, list[Document]]
+) -> Document:
+    values = {key: np.full((2, hub.axis.steps), np.nan) for key in product(ties, BOUNDS)}
+    fronts = []
+    for part in parts:
+        quantity, side = part.bound.split("_")
+        for answer in answers.get(part, []):
+            if len(part.ties) == 1:
+                values[part.ties[0], part.bound][:, answer["step"]] = answer["value"], answer["gap"]
+            else:
+                where = {"step": answer["step"], "quantity": quantity, "side": side, "ties": list(part.ties)}
+                fronts.append(where | {"points": answer["points"], "gap": answer["gap"]})
+    by_tie = {}
+    for tie in ties:
+        power = plant.exchange[tie].at(plant.optimum.solution.columns)
+        by_tie[tie] = {
+            **{bound: listed(values[tie, bound][0]) for bound in BOUNDS},
+            "power_cheapest": listed(power),
+            "energy_cheapest": listed(np.cumsum(power) * hub.axis.dt),
+            "gaps": {bound: listed(values[tie, bound][1]) for bound in BOUNDS},
+        }
+    return {"ties": by_tie, "fronts": sorted(fronts, key=lambda own: own["step"])}

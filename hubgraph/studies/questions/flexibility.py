@@ -1,0 +1,106 @@
+"""What the questions about a hub's ties share: the hub as built, and its exchange with the networks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubgraph.errors import InputError, NoSolutionError, suggest
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints, TimeAxis
+from hubgraph.series.clock import in_window
+from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.stopping import Progress, Settings
+from hubgraph.studies.questions.dispatch import Optimum
+from hubgraph.studies.results.documents import listed
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+from hubgraph.topology.schema.nodes import Grid
+
+Steps = str | Sequence[int] | None
+"""Step numbers from 0; or text: `3,8-11`, or a window by the clock such as `17:00-20:00`; or None for all."""
+
+
+def ties_of(hub: Hub, wanted: Sequence[str] = ()) -> list[str]:
+    ties = [name for name, _ in hub.of_type(Grid)]
+    if not ties:
+        raise InputError(
+            hub.origin.fault(("nodes",), "the hub has no tie to a network. Add a node of type grid.")
+        )
+    for name in wanted:
+        if name not in ties:
+            raise InputError(f'no grid tie named "{name}". {suggest(name, ties)}')
+    return list(dict.fromkeys(wanted)) or ties
+
+
+def steps_of(axis: TimeAxis, wanted: Steps) -> Ints:
+    if wanted is None:
+        return np.arange(axis.steps)
+    if isinstance(wanted, str) and ":" in wanted:
+        steps = np.flatnonzero(in_window(wanted, axis.clock)).tolist()
+    elif isinstance(wanted, str):
+        steps = []
+        for part in wanted.split(","):
+            ends = [end.strip() for end in part.split("-")]
+            if len(ends) > 2 or not all(end.isdecimal() and len(end) < 8 for end in ends):
+                raise InputError(
+                    f'"{part}" names no steps. Write numbers from 0, as in 3,8-11, or a window, '
+                    "as in 17:00-20:00."
+                )
+            steps += range(int(ends[0]), int(ends[-1]) + 1)
+    else:
+        steps = list(wanted)
+    if not steps:
+        raise InputError(f"no step of the horizon lies in {wanted}.")
+    if not 0 <= min(steps) <= max(steps) < axis.steps:
+        raise InputError(f"the steps are numbered from 0 to {axis.steps - 1}, so {wanted} is out of range.")
+    return np.unique(steps)
+
+
+def unbounded_tie(hub: Hub, tie: str, *, upwards: bool) -> InputError:
+    key = "import" if upwards else "export"
+    message = f'the tie "{tie}" is unbounded: nothing in the hub limits its {key}. Give it a `max`.'
+    return InputError(hub.origin.fault(("nodes", tie, key), message))
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A hub with its sizes fixed at their optimum, ready for many solves."""
+
+    optimum: Optimum
+    problem: Problem
+    cost: Linear
+    exchange: dict[str, Linear]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, hub: Hub, settings: Settings, progress: Progress) -> "Plant":
+        optimum = Optimum.of(hub, settings, progress)
+        compiled = optimum.compiled
+        sizes = Linear.stack(
+            [vector for key, vector in compiled.series.items() if key[0] in ("size", "built")]
+        )
+        chosen = optimum.solution.columns[sizes.variables]
+        problem = compiled.problem.within(sizes, chosen, chosen).with_cuts()
+        exchange = {tie: compiled.net(hub.exchange(tie)) for tie in ties_of(hub)}
+        notes = ["Sizes are fixed at their optimum."] * bool(len(sizes))
+        notes += ["Cell losses are linearised, so each answer is a local optimum."] * bool(problem.curves)
+        return cls(optimum, problem, compiled.ledger.total("cost"), exchange, notes)
+
+    @property
+    def min_cost(self) -> float:
+        return self.optimum.solution.objective
+
+    def exchange_in(self, x: Floats) -> Document:
+        return {tie: listed(net.at(x)) for tie, net in self.exchange.items()}
+
+    def cheapest_after(self, problem: Problem, first: Linear) -> Solution:
+        """Minimise something, then the cost.
+
+        If the second solve is cut short, its costs are still settled.
+        """
+        problem, gauges = problem.with_gauge(Linear.stack([first, self.cost]))
+        solution = self.optimum.solver.in_order(problem, gauges[:1], gauges[1:], self.optimum.solution.x)
+        if solution.status == "infeasible":
+            raise NoSolutionError("the solver lost a schedule that it had found. Try a smaller --gap.")
+        return solution

@@ -1,0 +1,104 @@
+"""Can the hub deliver this exchange, at what cost, and if not, what is the nearest that it can?"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.errors import InputError, suggest
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.series.files.table import Table
+from hubgraph.series.values import LARGEST, Files, column_options
+from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.studies.failure.explanation import stopped
+from hubgraph.studies.questions.flexibility import Plant, ties_of
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+
+Wanted = dict[str, Floats]
+"""By tie: import less export in each step, NaN where it is free."""
+
+
+def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any]) -> Wanted:
+    ties, table = ties_of(hub), Files(Path()).read(options := column_options({**reading, "file": str(path)}))
+    columns = {column: tie for tie in ties if (column := table.find(tie)) is not None}
+    for position, column in enumerate(table.names):
+        if column not in columns and not (position == 0 and columns and _counts_rows(table, column, hub)):
+            raise InputError(f'{path}: the column "{column}" names no grid tie. {suggest(column, ties)}')
+    if not columns:
+        raise InputError(f"{path}: no column names a grid tie. The ties are: {', '.join(ties)}.")
+    return wanted_from(
+        hub,
+        {
+            tie: table.column(own, hub.axis, energy=options.energy, allow_empty=True, exact_length=True)
+            for own, tie in columns.items()
+        },
+    )
+
+
+def _counts_rows(table: Table, column: str, hub: Hub) -> bool:
+    """Whether a first column only numbers the steps, as `hour` does."""
+    values = table.column(column, hub.axis, allow_empty=True, exact_length=True)
+    rises = np.diff(values)
+    return bool(0 <= values[0] <= 24 and (np.allclose(rises, 1) or np.allclose(rises, hub.axis.dt)))
+
+
+def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any]) -> Wanted:
+    wanted = {}
+    for name, values in schedule.items():
+        (tie,) = ties_of(hub, [str(name)])
+        try:
+            wanted[tie] = np.array(values, dtype=np.float64, ndmin=1)
+        except (TypeError, ValueError):
+            raise InputError(
+                f'the schedule of "{tie}" must hold numbers, or None where it is free.'
+            ) from None
+        if wanted[tie].shape != (hub.axis.steps,):
+            raise InputError(
+                f'the schedule of "{tie}" has {len(wanted[tie])} values, '
+                f"but the hub has {hub.axis.steps} steps."
+            )
+        if (np.abs(wanted[tie]) > LARGEST).any():
+            raise InputError(f'the schedule of "{tie}" holds a value beyond {LARGEST:g}.')
+    if not wanted:
+        raise InputError(f"the schedule names no grid tie. The ties are: {', '.join(ties_of(hub))}.")
+    return wanted
+
+
+def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = silently) -> Document:
+    plant = Plant.of(hub, settings, progress)
+    target = np.concatenate(list(wanted.values()))
+    is_set = ~np.isnan(target)
+    missed = Linear.stack([plant.exchange[tie] for tie in wanted])[is_set] - target[is_set]
+    progress("Following the schedule", 0, 0)
+    found = plant.optimum.solver.solve(plant.problem.with_rows(missed.equals(0)))
+    if found.x is None:
+        problem, above = plant.problem.with_columns(len(missed))
+        problem, below = problem.with_columns(len(missed))
+        found = plant.cheapest_after(
+            problem.with_rows(missed.equals(above - below)), (above + below).total() * hub.axis.dt
+        )
+    if found.x is None:
+        raise stopped(found)
+    deviation = float(np.abs(missed.at(found.x)).sum()) * hub.axis.dt
+    # A schedule copied from a result is rounded, and that much is no miss.
+    is_met = deviation <= 1e-7 * float(np.abs(target[is_set]).sum()) * hub.axis.dt + 1e-6
+    schedule, delivered = plant.optimum.summary(found), plant.exchange_in(found.x)
+    body = {
+        "status": found.status,
+        "deliverable": True if is_met else None if found.was_stopped and found.bound <= 0 else False,
+        "total_cost": schedule["total_cost"],
+        "deviation": 0.0 if is_met else deviation,
+        "min_cost": plant.min_cost,
+        "extra_cost": schedule["total_cost"] - plant.min_cost,
+        "ties": {
+            tie: {"wanted": listed(power), "delivered": delivered[tie]} for tie, power in wanted.items()
+        },
+        "schedule": schedule,
+        "notes": plant.notes,
+    }
+    return document("follow", hub, settings, body)

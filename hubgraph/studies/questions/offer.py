@@ -1,0 +1,100 @@
+"""The extra cost of holding a tie above or below its cheapest schedule throughout a window."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hubgraph.errors import InputError
+from hubgraph.model.linear import Linear
+from hubgraph.solver.problem import Problem
+from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+
+Direction = Literal["up", "down", "both"]
+
+
+@dataclass(frozen=True)
+class OfferQuestion:
+    """`up` is more import, or less export, than in the cheapest schedule."""
+
+    window: Steps
+    tie: str | None = None
+    direction: Direction = "both"
+    points: int = 11
+
+
+def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently) -> Document:
+    ties, steps = ties_of(hub, [question.tie] if question.tie else []), steps_of(hub.axis, question.window)
+    if len(ties) > 1:
+        raise InputError(f"say which tie the offer is for, with --tie: {', '.join(ties)}.")
+    if not 2 <= question.points <= 1000:
+        raise InputError(f"an offer curve takes from 2 to 1000 points, not {question.points}.")
+    if question.direction not in ("up", "down", "both"):
+        raise InputError(f'the direction is up, down or both, not "{question.direction}".')
+    plant = Plant.of(hub, settings, progress)
+    cheapest = plant.optimum.summary()
+    net = plant.exchange[ties[0]]
+    baseline = net.at(plant.optimum.solution.columns)
+    problem, shift = plant.problem.with_columns(1, lower=-np.inf)
+    problem = problem.with_rows((net[steps] - shift.repeated(len(steps))).equals(baseline[steps]))
+    hours = len(steps) * hub.axis.dt
+    curves = {
+        direction: _curve(plant, problem, shift * sign, ties[0], hours, question.points, progress)
+        for direction, sign in (("up", 1.0), ("down", -1.0))
+        if question.direction in (direction, "both")
+    }
+    reason = settings.reason_to_stop()
+    is_partial = any(curve["partial"] for curve in curves.values())
+    has_holes = any(point["extra_cost"] is None for curve in curves.values() for point in curve["points"])
+    body = {
+        "status": reason if is_partial else cheapest["status"],
+        "partial": is_partial,
+        "min_cost": cheapest["total_cost"],
+        "tie": ties[0],
+        "steps": steps.tolist(),
+        "hours": hours,
+        "baseline": listed(baseline),
+        "curves": {
+            direction: {key: curve[key] for key in ("limit", "points")} for direction, curve in curves.items()
+        },
+        "notes": plant.notes
+        + ["The run was stopped, so the curves are partial."] * is_partial
+        + ["A power with no cost cannot be held exactly, though a greater one can."] * has_holes,
+    }
+    return document("offer", hub, settings, body)
+
+
+def _curve(
+    plant: Plant, problem: Problem, shift: Linear, tie: str, hours: float, count: int, progress: Progress
+) -> Document:
+    optimum, sign = plant.optimum, float(shift.coefficients[0])
+    furthest = optimum.solver.solve(problem.minimising(-shift), optimum.solution.x)
+    if furthest.status == "unbounded":
+        raise unbounded_tie(optimum.hub, tie, upwards=sign > 0)
+    limit = 0.0 if furthest.x is None else max(0.0, -furthest.objective)
+    points = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": optimum.solution.gap}]
+    is_partial, x = furthest.was_stopped, furthest.x
+    for power in np.linspace(limit, 0, count)[:-1].tolist() if limit > 1e-6 else []:
+        progress(f"Pricing the offer {'up' if sign > 0 else 'down'}", len(points), count)
+        # The limit itself is only known to the solver's tolerance.
+        ends = sorted((sign * power, sign * (power - 1e-9 * power - 1e-8)))
+        found = optimum.solver.solve(problem.within(shift, *ends), x)
+        is_partial |= found.was_stopped
+        if found.x is not None:
+            x = found.x
+            extra = optimum.summary(found)["total_cost"] - plant.min_cost
+            points.append(
+                {
+                    "power": power,
+                    "extra_cost": extra,
+                    "price": extra / (power * hours),
+                    "gap": listed(np.array([found.gap]))[0],
+                }
+            )
+        elif not found.was_stopped:
+            points.append({"power": power, "extra_cost": None, "price": None, "gap": None})
+    return {"limit": limit, "points": [points[0], *points[:0:-1]], "partial": is_partial}

@@ -1,0 +1,173 @@
+"""A long horizon in overlapping windows, each of which starts from what the ones before it fixed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubgraph.errors import HubError, InputError, NoSolutionError
+from hubgraph.model.horizon import Horizon, Key
+from hubgraph.model.ledger import Line
+from hubgraph.series import clock
+from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.solver.compiled import Compiled, Schedule
+from hubgraph.solver.diagnosis import loosened, without
+from hubgraph.solver.problem import Solution
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
+from hubgraph.studies.failure.explanation import failure
+from hubgraph.studies.questions.dispatch import FIXED_INTEGERS, compile_hub
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.studies.results.summary import summarise
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+from hubgraph.topology.schema.elastic import Elastic, PriceRange
+from hubgraph.topology.schema.nodes import Demand
+from hubgraph.topology.schema.responses import Shiftable, Transferable
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Durations such as `24h`, or numbers of steps."""
+
+    window: str | int
+    lookahead: str | int = 0
+
+    def in_steps(self, axis: TimeAxis) -> tuple[int, int]:
+        kept, ahead = _steps("window", self.window, axis), _steps("lookahead", self.lookahead, axis)
+        if kept < 1:
+            raise InputError("the window must be at least one step long.")
+        return kept, ahead
+
+
+def _steps(what: str, length: str | int, axis: TimeAxis) -> int:
+    if str(length).isdecimal() and len(str(length)) < 10:
+        return int(length)
+    try:
+        steps = clock.hours(length) / axis.dt
+    except InputError as error:
+        raise InputError(f"the {what}: {error}") from None
+    if abs(steps - round(steps)) > 1e-9:
+        raise InputError(f"the {what} of {length} is no whole number of steps of {axis.dt:g}h.")
+    return round(steps)
+
+
+def roll(
+    hub: Hub, windows: Windows, settings: Settings, progress: Progress = silently, *, prices: bool = False
+) -> Document:
+    _refuse_what_needs_the_whole_horizon(hub)
+    axis = hub.axis
+    kept, ahead = windows.in_steps(axis)
+    starts = range(0, axis.steps, kept)
+    planned: dict[Key, Floats] = {}
+    lines: dict[Line, float] = {}
+    gaps: list[float] = []
+    for start in starts:
+        progress("Solving windows", len(gaps), len(starts))
+        end = min(start + kept, axis.steps)
+        horizon = Horizon(
+            axis, start, min(max(end + ahead, _end_of_responses(hub, end)), axis.steps), planned
+        )
+        compiled, solution = _solve_window(hub, horizon, settings, prices)
+        schedule = compiled.schedule(solution.columns, due_within=end - start)
+        if prices and solution.duals is not None:
+            schedule.series.update(
+                {("price", bus): price for bus, price in compiled.prices(solution.duals).items()}
+            )
+        for key, values in schedule.series.items():
+            if key not in planned:
+                planned[key] = np.zeros(axis.steps + len(values) - horizon.size)
+            planned[key][start : start + len(values)] = values
+        for line, amount in schedule.lines.items():
+            lines[line] = lines.get(line, 0.0) + amount
+        gaps.append(solution.gap)
+
+    stitched = Schedule(planned, lines)
+    body = summarise(hub, stitched, "feasible", None)
+    body["rolling"] = {
+        "window_steps": kept,
+        "lookahead_steps": ahead,
+        "windows": len(gaps),
+        "largest_gap": listed(np.array([max(gaps)]))[0],
+    }
+    body["notes"].append(
+        f"Stitched from {len(gaps)} rolling windows: it keeps every rule, but is not proven cheapest."
+    )
+    if prices:
+        body["prices"] = {bus: listed(price) for bus, price in stitched.of_kind("price").items()}
+        body["price_basis"] = "rolling"
+        body["notes"].append(f"Each price is its own window's. {FIXED_INTEGERS}")
+    return document("dispatch", hub, settings, body)
+
+
+def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -> tuple[Compiled, Solution]:
+    """Each window ends as near the final levels as it can, so none drains the stores.
+
+    The last must reach them.
+    """
+    solver = Solver(settings)
+    compiled = compile_hub(hub, horizon=horizon)
+    settings.start_clock()
+    solution = solver.solve(compiled.problem, duals=duals)
+    if solution.status == "infeasible" and horizon.stop < hub.axis.steps:
+        final = [group for group in compiled.groups if group.rule.kind == "final_level"]
+        solution = solver.solve(loosened(compiled.problem, final, solver), duals=duals)
+        # If that did not help, the final levels are not the cause.
+        compiled = replace(compiled, problem=without(compiled.problem, final))
+    if interrupted():
+        when = hub.axis.label(horizon.start)
+        raise NoSolutionError(f"the run was interrupted at {when}, so no schedule covers the horizon.")
+    if solution.x is None:
+        raise _in_window(failure(hub, compiled, solution, settings), horizon)
+    return compiled, solution
+
+
+def _in_window(error: HubError, horizon: Horizon) -> HubError:
+    text = (
+        f"{error}\n  This is the window from {horizon.axis.label(horizon.start)} "
+        f"to {horizon.axis.label(horizon.stop)}."
+    )
+    if error.status == "infeasible" and horizon.start:
+        text += " What earlier windows chose may be the cause: try a longer lookahead."
+    return type(error)(text)
+
+
+def _end_of_responses(hub: Hub, end: int) -> int:
+    """A day that is begun must be planned to its end, if a response is settled by the day."""
+    days = hub.axis.periods("day")
+    day_ends = int(np.searchsorted(days, days[end - 1] + 1))
+    for _, demand in hub.of_type(Demand):
+        for response in demand.response.values():
+            if isinstance(response, Shiftable):
+                overhang = max(0.0, response.usual_start % 86_400 / 3600 + response.duration - 24)
+                end = max(end, day_ends + (hub.axis.steps_covering(overhang + 1) if overhang else 0))
+            elif isinstance(response, Transferable | Elastic) and response.period == "day":
+                end = max(end, day_ends)
+    return end
+
+
+def _refuse_what_needs_the_whole_horizon(hub: Hub) -> None:
+    sizes = [link.path for link in hub.links if link.edge.size]
+    sizes += [
+        ("nodes", name)
+        for name, node in hub.nodes.items()
+        if node.type == "storage" and getattr(node, "size", None)
+    ]
+    message = (
+        "a size is chosen for the whole horizon, which no rolling window sees. Solve for sizes first, "
+        "then fix them."
+    )
+    faults = [hub.origin.fault((*path, "size"), message) for path in sizes]
+    for name, demand in hub.of_type(Demand):
+        for key, response in demand.response.items():
+            if (
+                isinstance(response, Elastic)
+                and isinstance(response.price, PriceRange)
+                and response.period == "horizon"
+            ):
+                message = (
+                    "prices chosen over the horizon act on steps that earlier windows have fixed. "
+                    "Use `period: day`."
+                )
+                faults.append(hub.origin.fault(("nodes", name, "response", key, "period"), message))
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,121 @@
+"""An audited schedule as a result document."""
+
+import numpy as np
+
+from hubgraph.series.axis import Floats, spans
+from hubgraph.solver.compiled import Schedule
+from hubgraph.studies.audit import audit
+from hubgraph.studies.audit.edges import peaks
+from hubgraph.studies.results.carbon_position import carbon_summary
+from hubgraph.studies.results.documents import listed
+from hubgraph.studies.results.replay import level_error
+from hubgraph.studies.results.response_summary import demand_summaries
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import Document
+from hubgraph.topology.randomness import random_output
+from hubgraph.topology.schema.nodes import ElectricVehicles, GridEdge
+from hubgraph.topology.schema.storage import Storage
+
+
+def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> Document:
+    audit(hub, schedule)
+
+    def series(kind: str) -> Document:
+        return {name: listed(values) for name, values in schedule.of_kind(kind).items()}
+
+    costs: dict[str, float] = {}
+    by_node: dict[str, dict[str, float]] = {}
+    for (quantity, account, node), amount in schedule.lines.items():
+        if quantity == "cost":
+            costs[account] = costs.get(account, 0.0) + amount
+            by_node.setdefault(node, {})[account] = amount
+    curtailed = {
+        line[2]: round(amount, 9) + 0.0 for line, amount in schedule.lines.items() if line[0] == "curtailment"
+    }
+    cell_losses = _cell_losses(hub, schedule)
+    return {
+        "status": status,
+        "gap": gap if gap is not None and np.isfinite(gap) else None,
+        "total_cost": sum(costs.values()) + 0.0,
+        "costs": costs,
+        "costs_by_node": by_node,
+        "carbon": carbon_summary(hub, schedule),
+        "curtailment": sum(curtailed.values()) + 0.0,
+        "curtailment_by_node": curtailed,
+        "sizes": {name: listed(size)[0] for name, size in schedule.of_kind("size").items()},
+        "peaks": _peaks(hub, schedule),
+        "flows": {link.name: listed(schedule.series["flow", link.name]) for link in hub.links},
+        "levels": series("level"),
+        "available": series("available"),
+        "tariffs": {
+            link.name: listed(link.edge.price)
+            for link in hub.links
+            if isinstance(link.edge, GridEdge) and link.edge.price is not None
+        },
+        "on": {name: state.round().astype(int).tolist() for name, state in schedule.of_kind("on").items()},
+        "demands": demand_summaries(hub, schedule),
+        "vehicles": _vehicles(hub, schedule),
+        "reserve": _reserve(hub, schedule),
+        "cell_losses": cell_losses,
+        "notes": [
+            f"The losses of {name} are linearised around this schedule, "
+            "so its optimum is a local one. Replayed "
+            "through the exact equations, "
+            f"its level is off by at most {own['level_error_share']:.3%} of capacity."
+            for name, own in cell_losses.items()
+        ],
+    }
+
+
+def _peaks(hub: Hub, schedule: Schedule) -> Document:
+    charged = {}
+    for link in hub.links:
+        if (price := link.edge.peak_price) is not None:
+            periods = hub.axis.periods(link.edge.peak_period)
+            powers = listed(peaks(link.edge, schedule.series["flow", link.name], periods))
+            charged[link.name] = [
+                {"start": hub.axis.points[span.start].isoformat(), "peak": power, "cost": power * price}
+                for span, power in zip(spans(periods), powers, strict=True)
+            ]
+    return charged
+
+
+def _vehicles(hub: Hub, schedule: Schedule) -> Document:
+    def charging(*group: str) -> Floats:
+        return schedule.series["vehicle", *group, "0"] + schedule.series["vehicle", *group, "1"]
+
+    return {
+        name: {key: listed(charging(name, key)) for key in site.vehicles}
+        for name, site in hub.of_type(ElectricVehicles)
+    }
+
+
+def _reserve(hub: Hub, schedule: Schedule) -> Document | None:
+    if (spec := hub.reserve) is None:
+        return None
+    output, held, zeros = random_output(hub), schedule.of_kind("reserve"), np.zeros(hub.axis.steps)
+    scheduled = sum((schedule.series["flow", f"{source}->{spec.bus}"] for source in output.sources), zeros)
+    reached = output.chance_of(scheduled - sum(held.values(), zeros) - 1e-6 * output.resolution)
+    return {
+        "bus": spec.bus,
+        "confidence": spec.confidence,
+        "resolution": output.resolution,
+        "required": listed(np.maximum(scheduled - output.firm(spec.confidence), 0)),
+        "held": {name: listed(power) for name, power in held.items()},
+        "confidence_by_step": listed(reached),
+        "confidence_reached": float(reached.min()),
+    }
+
+
+def _cell_losses(hub: Hub, schedule: Schedule) -> Document:
+    replayed = {}
+    for name, store in hub.of_type(Storage):
+        if store.cell_losses:
+            charge, discharge = (schedule.series["flow", link.name] for link in hub.links_of(name))
+            error = level_error(store, charge, discharge, schedule.series["level", name], hub.axis.dt)
+            replayed[name] = {
+                "loss": listed(schedule.series["cell_loss", name]),
+                "level_error": error,
+                "level_error_share": error / store.most_capacity,
+            }
+    return replayed

@@ -1,0 +1,125 @@
+"""The time axis of a topology: what `time` says, and what its series imply."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from hubgraph.errors import InputError
+from hubgraph.series.axis import DAY, DEFAULT_START, TimeAxis
+from hubgraph.series.files.table import Span
+from hubgraph.series.values import ColumnOptions, Files, column_options, is_number
+from hubgraph.series.zones import find_zone
+from hubgraph.topology.document import KeyPath
+from hubgraph.topology.schema.sections import MAX_STEPS, Time
+
+_HOLD_NO_SERIES = {"history", "weights", "power", "elasticity", "curve", "region", "daily", "from", "to"}
+_LAST_YEAR = 2250
+
+
+def _forms(entry: Any, path: KeyPath) -> Iterator[Any]:
+    """The lists of numbers and the mappings below an entry, in the order written."""
+    is_key = len(path) > 2
+    if isinstance(entry, Mapping) and not (is_key and path[-1] in ("history", "elasticity")):
+        if len(path) > 1:
+            yield entry
+        for key, child in entry.items():
+            yield from _forms(child, (*path, key))
+    elif (
+        isinstance(entry, list)
+        and not (is_key and path[-1] in _HOLD_NO_SERIES)
+        and any(map(is_number, entry))
+    ):
+        yield entry
+
+
+def _written_forms(document: Mapping[str, Any]) -> list[Any]:
+    sections = [key for key in document if key in ("series", "nodes", "reserve")]
+    return [form for key in sections for form in _forms(document[key], (key,))]
+
+
+def resolve_axis(
+    time: Time, document: Mapping[str, Any], data: list[ColumnOptions], files: Files
+) -> TimeAxis | None:
+    """None if the length cannot be told because a file cannot be read, which is reported where it is
+    named.
+    """
+    start, step, steps = time.start, time.step, time.steps
+    forms = _written_forms(document)
+    named: list[Any] = [
+        form for form in forms if isinstance(form, Mapping) and isinstance(form.get("file"), str)
+    ]
+    span: Span | None = None
+    rows: list[int] = []
+    unreadable = False
+    for form in [*data, *named]:
+        try:
+            table = files.read(form if isinstance(form, ColumnOptions) else _reading_options(form))
+            found = table.span(time.timezone)
+        except InputError:
+            unreadable = True
+            continue
+        if found is None:
+            rows.append(table.rows)
+        elif span is None or (found.dated and not span.dated):
+            span = found
+            if found.dated:
+                break
+
+    step = step or (span and span.step) or pd.Timedelta(hours=1)
+    start = _start(start, time.timezone, span)
+    lengths = [len(form) for form in forms if isinstance(form, list)]
+    if steps is None and span and (span.dated or not (lengths or rows)):
+        steps = _steps_to_end(start, step, span)
+    if steps is None:
+        steps = _steps_of_series(lengths, rows, forms, step)
+    if steps is None and unreadable:
+        return None
+    if steps is None:
+        raise InputError("no series says how long the horizon is. Give it, as in `time: {steps: 24}`.")
+    if steps > MAX_STEPS or start.year + steps * step.total_seconds() / (365 * DAY) > _LAST_YEAR:
+        raise InputError(
+            f"the horizon may hold at most {MAX_STEPS:,} steps, and must end before {_LAST_YEAR}."
+        )
+    return TimeAxis(start, step, steps)
+
+
+def _reading_options(form: Mapping[str, Any]) -> ColumnOptions:
+    return column_options({key: value for key, value in form.items() if key in ColumnOptions.model_fields})
+
+
+def _start(written: pd.Timestamp | None, timezone: str | None, span: Span | None) -> pd.Timestamp:
+    start = written if written is not None else span.start if span else DEFAULT_START
+    zone = find_zone(timezone) if timezone else span.start.tz if span and start.tz is None else None
+    if zone is None:
+        return start
+    if start.tz is not None:
+        return start.tz_convert(zone)
+    local = start.tz_localize(zone, ambiguous=True, nonexistent="NaT")
+    if pd.isna(local):
+        raise InputError(f"the clocks in {zone} skip {start:%Y-%m-%d %H:%M}. Start at another time.")
+    return local
+
+
+def _steps_to_end(start: pd.Timestamp, step: pd.Timedelta, span: Span) -> int:
+    if not span.dated:
+        return max(1, int((span.end - span.start) // step))
+    end = span.end if span.end > span.start else span.start + step
+    if (end.tz is None) != (start.tz is None):
+        end = end.tz_localize(start.tz)
+    if end - start < step:
+        raise InputError(f"the data ends at {end:%Y-%m-%d %H:%M}, before the first step does.")
+    return int((end - start) // step)
+
+
+def _steps_of_series(lengths: list[int], rows: list[int], forms: list[Any], step: pd.Timedelta) -> int | None:
+    if lengths:
+        # Where lists disagree, the odd one out is the fault.
+        return max(lengths, key=lengths.count)
+    if rows:
+        return rows[0]
+    mappings = [form for form in forms if isinstance(form, Mapping)]
+    if any(form.keys() & {"daily", "by_time"} for form in mappings):
+        return max(1, DAY // round(step.total_seconds()))
+    histories = [form["history"] for form in mappings if isinstance(form.get("history"), list)]
+    return next((len(days[0]) for days in histories if days and isinstance(days[0], list) and days[0]), None)
