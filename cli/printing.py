@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import click
 
+from hubgraph.errors import WARNING
 from hubgraph.topology.outline import Document, axis_of
 
 from .printing_schedule import Labels, print_schedule
@@ -23,7 +24,8 @@ def print_result(result: Document) -> None:
     heading(f"A fleet of {len(result['cases'])}" if result["kind"] == "fleet" else _title(result["hub"]))
     _PRINTERS[result["kind"]](result, Labels(result["hub"]))
     for note in result["notes"]:
-        click.echo("\n" + textwrap.fill(printable(note), 100))
+        if not note.startswith(WARNING):
+            click.echo("\n" + textwrap.fill(printable(note), 100))
 
 
 def print_check(found: Document) -> None:
@@ -32,6 +34,8 @@ def print_check(found: Document) -> None:
     click.echo(f"valid: {len(hub['buses'])} buses, {len(hub['nodes'])} nodes, {len(hub['edges'])} edges")
     if found["scenarios"]:
         click.echo(printable(f"scenarios: {', '.join(found['scenarios'])}"))
+    for note in found["notes"]:
+        click.echo(printable(f"note: {note}"))
     for file in found["files"]:
         reading = file["reading"]
         facts = [

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hubgraph import InputError
+from hubgraph.errors import WARNING
+
+from .terminal import printable
 
 if TYPE_CHECKING:
     from hubgraph import Result
@@ -109,6 +112,9 @@ class Run:
             from .printing import print_result
 
             print_result(result.summary)
+        for note in result.summary["notes"]:
+            if note.startswith(WARNING):
+                click.echo(printable(note), err=True)
         if result.summary.get("partial") or result.status in ("time_limit", "interrupted"):
             why = "the time limit was reached" if result.status == "time_limit" else "the run was cut short"
             click.echo(

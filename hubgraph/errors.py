@@ -17,6 +17,17 @@ class Fault:
         return ": ".join(part for part in (self.place, self.path, self.message) if part)
 
 
+WARNING = "warning: "
+"""What a result's note starts with if the input is allowed, but is more likely a slip than meant."""
+
+
+@dataclass(frozen=True)
+class Remark(Fault):
+    """What a reader says of input that it accepts: a warning, or else just a note on how it was read."""
+
+    is_warning: bool = True
+
+
 class HubError(Exception):
     """The base of every error that hubgraph raises on purpose."""
 

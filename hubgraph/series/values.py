@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ConfigDict, Field, ValidationError
 
-from hubgraph.errors import InputError, suggest
+from hubgraph.errors import InputError, Remark, suggest
 from hubgraph.series.axis import DAY, Floats, TimeAxis
 from hubgraph.series.clock import in_window, repeat_daily
 from hubgraph.series.files.options import FileOptions, Fill
@@ -92,6 +92,8 @@ class Values:
     axis_is_known: bool = True
     heating_value: float | None = None
     columns_read: dict[tuple[ColumnOptions, str], Floats] = field(default_factory=dict)
+    remarks: list[Remark] = field(default_factory=list)
+    """What is added here reaches `check`, and the notes of every result."""
     _resolving: list[str] = field(default_factory=list)
 
     def constant(self, form: object) -> object:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import networkx as nx
 
-from hubgraph.errors import Fault
+from hubgraph.errors import Fault, Remark
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units
 from hubgraph.topology.document import KeyPath, dotted, place_of
@@ -70,6 +70,7 @@ class Hub:
     carbon: Carbon | None = field(repr=False)
     reserve: Reserve | None = field(repr=False)
     origin: Origin = field(repr=False)
+    remarks: tuple[Remark, ...] = field(default=(), repr=False)
 
     @cached_property
     def buses(self) -> dict[str, str]:

@@ -9,7 +9,7 @@ from hubgraph.series.files.table import Table
 from hubgraph.topology.loading import Topology, in_scenario
 from hubgraph.topology.outline import Document, outline
 from hubgraph.topology.overrides import Override
-from hubgraph.topology.warnings import warnings
+from hubgraph.topology.warnings import reading_notes, warnings
 
 
 def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Override]) -> Document:
@@ -41,6 +41,7 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
         "files": files,
         "scenarios": topology.scenarios,
         "warnings": list(map(str, found)),
+        "notes": reading_notes(hub),
     }
 
 

@@ -129,7 +129,7 @@ class _Reader:
         for path, message in checks.faults(hub, left_out) if values.axis_is_known else []:
             self.fault(path, message)
         self.stop_at_faults()
-        return hub, values
+        return replace(hub, remarks=tuple(dict.fromkeys(values.remarks))), values
 
     def _digest(self) -> str:
         """Of the topology after its overrides, and of every file that it reads."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from hubgraph.errors import Fault
+from hubgraph.errors import WARNING, Fault
 from hubgraph.topology.checks import feeds
 from hubgraph.topology.flow_limits import flow_limits, net_intensity
 from hubgraph.topology.hub import Hub
@@ -19,7 +19,17 @@ from hubgraph.topology.schema.storage import Storage
 
 def warnings(hub: Hub) -> list[Fault]:
     checks = (_idle_vertices, _gaining_loop, _blocks_outside_horizon, _sections_without_effect)
-    return [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
+    found = [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
+    return [*(remark for remark in hub.remarks if remark.is_warning), *found]
+
+
+def reading_notes(hub: Hub) -> list[str]:
+    return [str(remark) for remark in hub.remarks if not remark.is_warning]
+
+
+def input_notes(hub: Hub) -> list[str]:
+    """What every result says of its hub's input."""
+    return [*(f"{WARNING}{warning}" for warning in warnings(hub)), *reading_notes(hub)]
 
 
 def _idle_vertices(hub: Hub) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from hubgraph.errors import HubError
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
+from hubgraph.studies.batches.case_notes import CaseNotes
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions.dispatch import dispatch
 from hubgraph.studies.questions.envelope import EnvelopeQuestion, envelope
@@ -106,6 +107,7 @@ class Batch:
     folder: Path | None = None
     progress: Progress = silently
     resumed: int = field(default=0, init=False)
+    case_notes: CaseNotes = field(default_factory=CaseNotes, init=False)
 
     def answers(self, hubs: Sequence[Hub]) -> Iterator[tuple[int, Document]]:
         """By position, as they finish. Cases that Ctrl-C cut short are left out."""
@@ -137,6 +139,8 @@ class Batch:
         rows: list[Document] = [{"status": "not_run"} if isinstance(hub, Hub) else hub for hub in hubs]
         valid = {position: hub for position, hub in enumerate(hubs) if isinstance(hub, Hub)}
         positions = list(valid)
+        for hub in valid.values():
+            self.case_notes.add(hub)
         for index, answer in self.answers(list(valid.values())):
             if each is not None:
                 each(positions[index], answer)
@@ -146,7 +150,9 @@ class Batch:
     def state(self, rows: Sequence[Document]) -> Document:
         """The keys that say whether a batch is complete."""
         missing = sum(row["status"] == "not_run" for row in rows)
-        notes = [f"{self.resumed} finished cases were taken from an earlier run."] * bool(self.resumed)
+        notes = self.case_notes.notes()
+        if self.resumed:
+            notes.append(f"{self.resumed} finished cases were taken from an earlier run.")
         if missing:
             how = (
                 "Run the same command again to resume."

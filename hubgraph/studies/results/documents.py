@@ -10,6 +10,7 @@ from hubgraph.series.axis import Floats
 from hubgraph.solver.stopping import Settings
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.warnings import input_notes
 from hubgraph.version import RESULT_FORMAT, __version__
 
 
@@ -33,11 +34,13 @@ def _versions() -> dict[str, str]:
 
 def document(kind: str, hub: Hub, settings: Settings, body: Document) -> Document:
     origin = hub.origin
+    # A batch speaks for each of its cases' hubs itself.
+    of_input = [] if "cases" in body else input_notes(hub)
     return {
         "kind": kind,
         "format": RESULT_FORMAT,
         **body,
-        "notes": body.get("notes", []),
+        "notes": [*of_input, *body.get("notes", [])],
         "hub": outline(hub),
         "input": {
             "file": origin.file,
