@@ -1,0 +1,80 @@
+"""The results that hold a row for each of many cases: `compare`, `sweep` and a fleet."""
+
+from typing import Any, NotRequired, TypedDict
+
+from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.envelope import TieBounds
+from hubgraph.documents.outline import TimeOutline, UnitNames
+from hubgraph.documents.pareto import ParetoPoint
+
+Values = dict[str, Any]
+"""By parameter: the value that it was given, which may be anything that a topology can hold."""
+
+
+class _CaseKeys(TypedDict, total=False):
+    # What names the case.
+    name: str
+    file: str
+    sha256: str
+    values: Values
+    # A case that failed has only this.
+    message: str
+    # A case that was solved.
+    gap: float | None
+    total_cost: float
+    costs: dict[str, float]
+    curtailment: float
+    sizes: dict[str, float]
+    emissions: float
+    traded: float
+    imported: dict[str, float]
+    exported: dict[str, float]
+    peak_import: dict[str, float]
+    units: UnitNames
+    # Against the base of a comparison.
+    change: dict[str, float]
+    change_percent: dict[str, float | None]
+    # In a comparison of envelopes.
+    ties: dict[str, TieBounds]
+    budget: float | None
+    time: TimeOutline
+    mean_width: dict[str, dict[str, float | None]]
+    # In a comparison of Pareto fronts.
+    objectives: list[str]
+    objective_units: list[str | None]
+    points: list[ParetoPoint]
+    chosen: int
+    # In a sweep with a target.
+    meets_target: bool
+
+
+class Case(_CaseKeys):
+    status: str
+
+
+class BatchState(TypedDict):
+    status: str
+    partial: bool
+    notes: list[str]
+
+
+class CasesDocument(ResultDocument):
+    """As it stands, a fleet's result."""
+
+    partial: bool
+    cases: list[Case]
+
+
+class CompareDocument(CasesDocument):
+    study: str
+    base: str
+
+
+class Least(TypedDict):
+    values: Values
+
+
+class SweepDocument(CasesDocument):
+    parameters: list[str]
+    target: NotRequired[str]
+    least: NotRequired[list[Least]]

@@ -1,0 +1,42 @@
+"""What every result holds."""
+
+from typing import TypedDict
+
+from hubgraph.documents.outline import Outline
+
+Series = list[float]
+"""A value for each step."""
+
+SeriesWithHoles = list[float | None]
+"""Null where the value was not asked for, or not found."""
+
+
+class Input(TypedDict):
+    file: str
+    sha256: str
+    scenarios: list[str]
+    set: list[str]
+
+
+class SolverSettings(TypedDict):
+    name: str
+    gap: float
+    time_limit: float | None
+
+
+class Stamp(TypedDict, total=False):
+    """What `document` adds to a study's answer. A schedule held inside another result has none of it."""
+
+    kind: str
+    format: int
+    hub: Outline
+    input: Input
+    solver: SolverSettings
+    versions: dict[str, str]
+    tables: list[str]
+    """In a saved result only: the CSV files beside it."""
+
+
+class ResultDocument(Stamp):
+    status: str
+    notes: list[str]

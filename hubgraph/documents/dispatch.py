@@ -1,0 +1,114 @@
+"""An audited schedule: the result of `solve`, and a part of several others."""
+
+from typing import NotRequired, TypedDict
+
+from hubgraph.documents.common import ResultDocument, Series
+
+# `from` is a keyword, which the class syntax cannot name.
+CarbonTier = TypedDict(
+    "CarbonTier",
+    {
+        "side": str,
+        "tier": int,
+        "from": float | None,
+        "to": float | None,
+        "price": float,
+        "amount": float,
+        "cost": float,
+    },
+)
+
+
+class CarbonPeriod(TypedDict):
+    start: str
+    emissions: float
+    allowance: float
+    traded: float
+    cost: float
+    tier_amounts: list[float]
+
+
+class CarbonSummary(TypedDict):
+    emissions: float
+    allowance: float
+    traded: float
+    cost: float
+    emissions_by_source: dict[str, float]
+    allowance_by_source: dict[str, float]
+    cap: float | None
+    tiers: list[CarbonTier]
+    periods: list[CarbonPeriod]
+
+
+class Peak(TypedDict):
+    start: str
+    peak: float
+    cost: float
+
+
+class ResponseEffect(TypedDict):
+    type: str
+    change: Series
+    added: float
+    removed: float
+    compensation: float
+    share: NotRequired[float]
+    """Of all the energy that the demand's responses moved; set once they are all known."""
+    # Only a response to price has these.
+    price: NotRequired[Series]
+    revenue_before: NotRequired[float]
+    revenue_after: NotRequired[float]
+    remainder_spread: NotRequired[float]
+
+
+class DemandSummary(TypedDict):
+    before: Series
+    after: Series
+    responses: dict[str, ResponseEffect]
+
+
+class ReserveSummary(TypedDict):
+    bus: str
+    confidence: float
+    resolution: float
+    required: Series
+    held: dict[str, Series]
+    confidence_by_step: Series
+    confidence_reached: float
+
+
+class CellLossSummary(TypedDict):
+    loss: Series
+    level_error: float
+    level_error_share: float
+
+
+class RollingSummary(TypedDict):
+    window_steps: int
+    lookahead_steps: int
+    windows: int
+    largest_gap: float | None
+
+
+class DispatchDocument(ResultDocument):
+    gap: float | None
+    total_cost: float
+    costs: dict[str, float]
+    costs_by_node: dict[str, dict[str, float]]
+    carbon: CarbonSummary
+    curtailment: float
+    curtailment_by_node: dict[str, float]
+    sizes: dict[str, float]
+    peaks: dict[str, list[Peak]]
+    flows: dict[str, Series]
+    levels: dict[str, Series]
+    available: dict[str, Series]
+    tariffs: dict[str, Series]
+    on: dict[str, list[int]]
+    demands: dict[str, DemandSummary]
+    vehicles: dict[str, dict[str, Series]]
+    reserve: ReserveSummary | None
+    cell_losses: dict[str, CellLossSummary]
+    prices: NotRequired[dict[str, Series]]
+    price_basis: NotRequired[str]
+    rolling: NotRequired[RollingSummary]

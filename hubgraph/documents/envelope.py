@@ -1,0 +1,57 @@
+"""The result of `envelope`."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from hubgraph.documents.common import ResultDocument, Series, SeriesWithHoles
+from hubgraph.documents.dispatch import DispatchDocument
+
+Quantity = Literal["power", "energy"]
+QUANTITIES: tuple[Quantity, ...] = ("power", "energy")
+
+
+class TieBounds(TypedDict):
+    power_min: SeriesWithHoles
+    power_max: SeriesWithHoles
+    energy_min: SeriesWithHoles
+    energy_max: SeriesWithHoles
+    power_cheapest: Series
+    energy_cheapest: Series
+    gaps: dict[str, SeriesWithHoles]
+    """By bound, as in `power_min`."""
+
+
+class CouplingFront(TypedDict):
+    step: int
+    quantity: str
+    side: str
+    ties: list[str]
+    points: list[list[float]]
+    gap: float
+
+
+class BudgetEnvelope(TypedDict):
+    budget: float | None
+    cost_limit: float | None
+    ties: dict[str, TieBounds]
+    fronts: list[CouplingFront]
+
+
+class EnvelopeDocument(ResultDocument):
+    """`budget`, `ties` and `fronts` repeat those of the first of the `envelopes`."""
+
+    partial: bool
+    min_cost: float
+    budget: float | None
+    ties: dict[str, TieBounds]
+    fronts: list[CouplingFront]
+    envelopes: list[BudgetEnvelope]
+    cheapest: DispatchDocument
+    schedule_of: NotRequired[str]
+    schedule: NotRequired[DispatchDocument]
+
+
+def band(bounds: TieBounds, quantity: Quantity) -> tuple[SeriesWithHoles, Series, SeriesWithHoles]:
+    """The least, the cheapest schedule's, and the greatest."""
+    if quantity == "power":
+        return bounds["power_min"], bounds["power_cheapest"], bounds["power_max"]
+    return bounds["energy_min"], bounds["energy_cheapest"], bounds["energy_max"]

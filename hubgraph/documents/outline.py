@@ -1,0 +1,56 @@
+"""A hub as a result or a picture holds it."""
+
+from typing import NotRequired, TypedDict
+
+
+class UnitNames(TypedDict):
+    power: str
+    energy: str
+    currency: str | None
+    carbon: str
+
+
+class TimeOutline(TypedDict):
+    start: str
+    step_hours: float
+    steps: int
+    timezone: str | None
+
+
+class BusOutline(TypedDict):
+    carrier: str
+
+
+class NodeOutline(TypedDict):
+    """Each type of node has its own few of the optional keys."""
+
+    type: str
+    capacity: NotRequired[float | None]
+    sized: NotRequired[bool]
+    peak: NotRequired[float]
+    responses: NotRequired[dict[str, str]]
+    substitutes: NotRequired[list[str]]
+    vehicles: NotRequired[int]
+    operation: NotRequired[str]
+
+
+class EdgeOutline(TypedDict):
+    source: str
+    target: str
+    node: str
+    bus: str
+    role: str
+    max: float | None
+    efficiency: list[float] | None
+    committed: bool
+    sized: bool
+
+
+class Outline(TypedDict):
+    name: str
+    description: str
+    units: UnitNames
+    time: TimeOutline
+    buses: dict[str, BusOutline]
+    nodes: dict[str, NodeOutline]
+    edges: dict[str, EdgeOutline]
