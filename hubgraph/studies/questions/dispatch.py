@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.model.horizon import Horizon
 from hubgraph.solver.compiled import Compiled
 from hubgraph.solver.problem import Solution
@@ -11,7 +12,6 @@ from hubgraph.studies.failure.explanation import failure
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 
 FIXED_INTEGERS = (
     "Prices hold with every on/off choice fixed as in this schedule; they do not recover start costs."
@@ -57,7 +57,7 @@ class Optimum:
             raise failure(hub, compiled, solution, settings, progress)
         return cls(hub, compiled, solver, solution)
 
-    def summary(self, solution: Solution | None = None) -> Document:
+    def summary(self, solution: Solution | None = None) -> DispatchDocument:
         """Of the cheapest schedule, or of another of the same model."""
         solution = solution or self.solution
         return summarise(self.hub, self.compiled.schedule(solution.columns), solution.status, solution.gap)
@@ -70,7 +70,7 @@ def dispatch(
     *,
     prices: bool = False,
     compiled: Compiled | None = None,
-) -> Document:
+) -> DispatchDocument:
     optimum = Optimum.of(hub, settings, progress, compiled, duals=prices)
     progress("Auditing", 0, 0)
     body, solution = optimum.summary(), optimum.solution
@@ -79,5 +79,6 @@ def dispatch(
             bus: listed(price) for bus, price in optimum.compiled.prices(solution.duals).items()
         }
         body["price_basis"] = "fixed_integers" if solution.has_fixed_integers else "linear"
-        body["notes"] += [FIXED_INTEGERS] * solution.has_fixed_integers
+        if solution.has_fixed_integers:
+            body["notes"].append(FIXED_INTEGERS)
     return document("dispatch", hub, settings, body)

@@ -1,11 +1,12 @@
 """How far each tie's power and cumulative energy can move, and how two ties' moves are coupled."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import numpy as np
 
+from hubgraph.documents.envelope import BudgetEnvelope, CouplingFront, EnvelopeDocument, TieBounds
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
@@ -18,7 +19,6 @@ from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_
 from hubgraph.studies.questions.fronts import front
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 
 BOUNDS = ("power_min", "power_max", "energy_min", "energy_max")
 OUTER = (
@@ -99,49 +99,49 @@ class _Part:
     steps: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class _Answer:
+    """For one step: a bound's `value`, or a front's `points`. It is whole unless its solve was cut short."""
+
+    step: int
+    gap: float
+    value: float = np.nan
+    points: list[list[float]] = field(default_factory=list)
+    is_whole: bool = True
+
+
 def _sign(bound: str) -> float:
     return 1.0 if bound.endswith("min") else -1.0
 
 
-def _solve_part(job: _Job, part: _Part) -> list[Document]:
+def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
+    """None if the tie is unbounded."""
     solver, problem, sign = Solver(job.settings), job.problems[part.budget], _sign(part.bound)
-    answers: list[Document] = []
+    answers: list[_Answer] = []
     x = job.cheapest
     for step in part.steps:
         objectives = Linear.stack([job.objective(tie, part.bound, step) for tie in part.ties])
         if len(part.ties) == 1:
             found = solver.solve(problem.minimising(objectives), x)
             if found.status == "unbounded":
-                return [{"unbounded": True}]
+                return None
             if found.x is not None:
                 x = found.x
-                answers.append(
-                    {
-                        "step": step,
-                        "value": sign * found.objective,
-                        "gap": found.gap,
-                        "whole": not found.was_stopped,
-                    }
-                )
+                answers.append(_Answer(step, found.gap, sign * found.objective, is_whole=not found.was_stopped))
             continue
         coupled = front(solver, problem, objectives, job.points, "nbi", start=x)
         if coupled.points and not coupled.stopped:
             x = coupled.points[0].solution.columns
             points = coupled.points[:: int(sign)]
             gap = max(point.solution.gap for point in points)
-            answers.append(
-                {
-                    "step": step,
-                    "points": [listed(sign * point.values) for point in points],
-                    "gap": gap,
-                    "whole": True,
-                }
-            )
+            answers.append(_Answer(step, gap, points=[listed(sign * point.values) for point in points]))
     return answers
 
 
 def _parts(budgets: int, ties: list[str], steps: list[int], with_fronts: bool) -> Iterator[_Part]:
-    groups = [((tie,), _BOUNDS_A_PART) for tie in ties] + [(tuple(ties), _FRONTS_A_PART)] * with_fronts
+    groups: list[tuple[tuple[str, ...], int]] = [((tie,), _BOUNDS_A_PART) for tie in ties]
+    if with_fronts:
+        groups.append((tuple(ties), _FRONTS_A_PART))
     for (own, size), budget, bound in product(groups, range(budgets), BOUNDS):
         for first in range(0, len(steps), size):
             yield _Part(budget, own, bound, tuple(steps[first : first + size]))
@@ -157,7 +157,7 @@ def _turn(part: _Part) -> tuple[int, int, int]:
 
 def envelope(
     hub: Hub, question: EnvelopeQuestion, settings: Settings, workers: Workers, progress: Progress = silently
-) -> Document:
+) -> EnvelopeDocument:
     question.check(hub)
     ties, steps = ties_of(hub, question.ties), steps_of(hub.axis, question.steps).tolist()
     points = _DEFAULT_POINTS if question.points is None else question.points
@@ -169,32 +169,31 @@ def envelope(
         problems = [_within_cost(plant, limit) for limit in limits]
         job = _Job(problems, plant.exchange, plant.optimum.solution.columns, hub.axis.dt, points, settings)
         parts = list(_parts(len(budgets), ties, steps, with_fronts=points > 0 and len(ties) == 2))
-        answers: dict[_Part, list[Document]] = {}
+        answers: dict[_Part, list[_Answer]] = {}
         for part, found in workers.map(_solve_part, job, sorted(parts, key=_turn)):
-            if found == [{"unbounded": True}]:
+            if found is None:
                 raise unbounded_tie(hub, part.ties[0], upwards=part.bound.endswith("max"))
             answers[part] = found
             progress("Solving bounds and fronts", len(answers), len(parts))
 
-    envelopes = [
-        {"budget": budget, "cost_limit": limit}
-        | _gathered(hub, plant, ties, [p for p in parts if p.budget == k], answers)
-        for k, (budget, limit) in enumerate(zip(budgets, limits, strict=True))
-    ]
+    envelopes: list[BudgetEnvelope] = []
+    for k, (budget, limit) in enumerate(zip(budgets, limits, strict=True)):
+        own = {part: answers.get(part, []) for part in parts if part.budget == k}
+        bounds = {tie: _bounds(hub, plant, tie, own) for tie in ties}
+        envelopes.append({"budget": budget, "cost_limit": limit, "ties": bounds, "fronts": _fronts(own)})
     is_partial = any(
-        sum(answer["whole"] for answer in answers.get(part, [])) < len(part.steps) for part in parts
+        sum(answer.is_whole for answer in answers.get(part, [])) < len(part.steps) for part in parts
     )
-    notes = [OUTER, *plant.notes]
+    status, notes = cheapest["status"], [OUTER, *plant.notes]
     if points and len(ties) > 2:
         notes.append("No coupling fronts: pick two ties with --tie to get them.")
     if is_partial:
+        status = "interrupted" if interrupted() else settings.reason_to_stop() or "partial"
         notes.append(
             "The run is partial: bounds that are null, and fronts that are missing, were not finished."
         )
-    body = {
-        "status": ("interrupted" if interrupted() else settings.reason_to_stop() or "partial")
-        if is_partial
-        else cheapest["status"],
+    body: EnvelopeDocument = {
+        "status": status,
         "partial": is_partial,
         "min_cost": cheapest["total_cost"],
         "budget": budgets[0],
@@ -204,13 +203,14 @@ def envelope(
         "cheapest": cheapest,
         "notes": notes,
     }
-    if (asked := question.asked_bound(hub)) and not is_partial:
+    if question.schedule and (asked := question.asked_bound(hub)) and not is_partial:
         behind = plant.cheapest_after(problems[0], job.objective(*asked))
         if behind.status == "unbounded":
             raise unbounded_tie(hub, asked[0], upwards=asked[1].endswith("max"))
         if behind.x is None:
             raise stopped(behind)
-        body |= {"schedule_of": question.schedule, "schedule": plant.optimum.summary(behind)}
+        body["schedule_of"] = question.schedule
+        body["schedule"] = plant.optimum.summary(behind)
     return document("envelope", hub, settings, body)
 
 
@@ -221,26 +221,33 @@ def _within_cost(plant: Plant, limit: float | None) -> Problem:
     return plant.problem.with_rows(plant.cost <= limit + 1e-9 * abs(limit) + 1e-8)
 
 
-def _gathered(
-    hub: Hub, plant: Plant, ties: list[str], parts: list[_Part], answers: dict[_Part, list[Document]]
-) -> Document:
-    values = {key: np.full((2, hub.axis.steps), np.nan) for key in product(ties, BOUNDS)}
-    fronts = []
-    for part in parts:
-        quantity, side = part.bound.split("_")
-        for answer in answers.get(part, []):
-            if len(part.ties) == 1:
-                values[part.ties[0], part.bound][:, answer["step"]] = answer["value"], answer["gap"]
-            else:
-                where = {"step": answer["step"], "quantity": quantity, "side": side, "ties": list(part.ties)}
-                fronts.append(where | {"points": answer["points"], "gap": answer["gap"]})
-    by_tie = {}
-    for tie in ties:
-        power = plant.exchange[tie].at(plant.optimum.solution.columns)
-        by_tie[tie] = {
-            **{bound: listed(values[tie, bound][0]) for bound in BOUNDS},
-            "power_cheapest": listed(power),
-            "energy_cheapest": listed(np.cumsum(power) * hub.axis.dt),
-            "gaps": {bound: listed(values[tie, bound][1]) for bound in BOUNDS},
-        }
-    return {"ties": by_tie, "fronts": sorted(fronts, key=lambda own: own["step"])}
+def _bounds(hub: Hub, plant: Plant, tie: str, answers: dict[_Part, list[_Answer]]) -> TieBounds:
+    values = {bound: np.full(hub.axis.steps, np.nan) for bound in BOUNDS}
+    gaps = {bound: np.full(hub.axis.steps, np.nan) for bound in BOUNDS}
+    for part, found in answers.items():
+        if part.ties == (tie,):
+            for answer in found:
+                values[part.bound][answer.step] = answer.value
+                gaps[part.bound][answer.step] = answer.gap
+    power = plant.exchange[tie].at(plant.optimum.solution.columns)
+    return {
+        "power_min": listed(values["power_min"]),
+        "power_max": listed(values["power_max"]),
+        "energy_min": listed(values["energy_min"]),
+        "energy_max": listed(values["energy_max"]),
+        "power_cheapest": listed(power),
+        "energy_cheapest": listed(np.cumsum(power) * hub.axis.dt),
+        "gaps": {bound: listed(gaps[bound]) for bound in BOUNDS},
+    }
+
+
+def _fronts(answers: dict[_Part, list[_Answer]]) -> list[CouplingFront]:
+    fronts: list[CouplingFront] = []
+    for part, found in answers.items():
+        if len(part.ties) == 2:
+            quantity, side = part.bound.split("_")
+            fronts += [
+                {"step": answer.step, "quantity": quantity, "side": side, "ties": list(part.ties), "points": answer.points, "gap": answer.gap}
+                for answer in found
+            ]
+    return sorted(fronts, key=lambda own: own["step"])

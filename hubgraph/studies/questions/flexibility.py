@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubgraph.documents.common import Series
 from hubgraph.errors import InputError, NoSolutionError, suggest
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints, TimeAxis
@@ -14,7 +15,6 @@ from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.questions.dispatch import Optimum
 from hubgraph.studies.results.documents import listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.nodes import Grid
 
 Steps = str | Sequence[int] | None
@@ -83,15 +83,18 @@ class Plant:
         chosen = optimum.solution.columns[sizes.variables]
         problem = compiled.problem.within(sizes, chosen, chosen).with_cuts()
         exchange = {tie: compiled.net(hub.exchange(tie)) for tie in ties_of(hub)}
-        notes = ["Sizes are fixed at their optimum."] * bool(len(sizes))
-        notes += ["Cell losses are linearised, so each answer is a local optimum."] * bool(problem.curves)
+        notes = []
+        if len(sizes):
+            notes.append("Sizes are fixed at their optimum.")
+        if problem.curves:
+            notes.append("Cell losses are linearised, so each answer is a local optimum.")
         return cls(optimum, problem, compiled.ledger.total("cost"), exchange, notes)
 
     @property
     def min_cost(self) -> float:
         return self.optimum.solution.objective
 
-    def exchange_in(self, x: Floats) -> Document:
+    def exchange_in(self, x: Floats) -> dict[str, Series]:
         return {tie: listed(net.at(x)) for tie, net in self.exchange.items()}
 
     def cheapest_after(self, problem: Problem, first: Linear) -> Solution:

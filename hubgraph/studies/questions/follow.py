@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubgraph.documents.follow import FollowDocument
 from hubgraph.errors import InputError, suggest
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
@@ -17,7 +18,6 @@ from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.questions.flexibility import Plant, ties_of
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 
 Wanted = dict[str, Floats]
 """By tie: import less export in each step, NaN where it is free."""
@@ -69,7 +69,7 @@ def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any]) -> Wanted:
     return wanted
 
 
-def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = silently) -> Document:
+def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = silently) -> FollowDocument:
     plant = Plant.of(hub, settings, progress)
     target = np.concatenate(list(wanted.values()))
     is_set = ~np.isnan(target)
@@ -88,9 +88,12 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
     # A schedule copied from a result is rounded, and that much is no miss.
     is_met = deviation <= 1e-7 * float(np.abs(target[is_set]).sum()) * hub.axis.dt + 1e-6
     schedule, delivered = plant.optimum.summary(found), plant.exchange_in(found.x)
-    body = {
+    deliverable: bool | None = is_met
+    if not is_met and found.was_stopped and found.bound <= 0:
+        deliverable = None
+    body: FollowDocument = {
         "status": found.status,
-        "deliverable": True if is_met else None if found.was_stopped and found.bound <= 0 else False,
+        "deliverable": deliverable,
         "total_cost": schedule["total_cost"],
         "deviation": 0.0 if is_met else deviation,
         "min_cost": plant.min_cost,

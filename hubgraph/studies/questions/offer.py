@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from hubgraph.documents.offer import OfferCurve, OfferDocument, OfferPoint
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.solver.problem import Problem
@@ -12,7 +13,6 @@ from hubgraph.solver.stopping import Progress, Settings, silently
 from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 
 Direction = Literal["up", "down", "both"]
 
@@ -27,7 +27,7 @@ class OfferQuestion:
     points: int = 11
 
 
-def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently) -> Document:
+def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently) -> OfferDocument:
     ties, steps = ties_of(hub, [question.tie] if question.tie else []), steps_of(hub.axis, question.window)
     if len(ties) > 1:
         raise InputError(f"say which tie the offer is for, with --tie: {', '.join(ties)}.")
@@ -42,41 +42,42 @@ def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progr
     problem, shift = plant.problem.with_columns(1, lower=-np.inf)
     problem = problem.with_rows((net[steps] - shift.repeated(len(steps))).equals(baseline[steps]))
     hours = len(steps) * hub.axis.dt
-    curves = {
-        direction: _curve(plant, problem, shift * sign, ties[0], hours, question.points, progress)
-        for direction, sign in (("up", 1.0), ("down", -1.0))
-        if question.direction in (direction, "both")
-    }
-    reason = settings.reason_to_stop()
-    is_partial = any(curve["partial"] for curve in curves.values())
-    has_holes = any(point["extra_cost"] is None for curve in curves.values() for point in curve["points"])
-    body = {
-        "status": reason if is_partial else cheapest["status"],
+    curves: dict[str, OfferCurve] = {}
+    is_partial = False
+    for direction, sign in (("up", 1.0), ("down", -1.0)):
+        if question.direction in (direction, "both"):
+            curves[direction], was_stopped = _curve(plant, problem, shift * sign, ties[0], hours, question.points, progress)
+            is_partial |= was_stopped
+    status, notes = cheapest["status"], list(plant.notes)
+    if is_partial:
+        status = settings.reason_to_stop() or "partial"
+        notes.append("The run was stopped, so the curves are partial.")
+    if any(point["extra_cost"] is None for curve in curves.values() for point in curve["points"]):
+        notes.append("A power with no cost cannot be held exactly, though a greater one can.")
+    body: OfferDocument = {
+        "status": status,
         "partial": is_partial,
         "min_cost": cheapest["total_cost"],
         "tie": ties[0],
         "steps": steps.tolist(),
         "hours": hours,
         "baseline": listed(baseline),
-        "curves": {
-            direction: {key: curve[key] for key in ("limit", "points")} for direction, curve in curves.items()
-        },
-        "notes": plant.notes
-        + ["The run was stopped, so the curves are partial."] * is_partial
-        + ["A power with no cost cannot be held exactly, though a greater one can."] * has_holes,
+        "curves": curves,
+        "notes": notes,
     }
     return document("offer", hub, settings, body)
 
 
 def _curve(
     plant: Plant, problem: Problem, shift: Linear, tie: str, hours: float, count: int, progress: Progress
-) -> Document:
+) -> tuple[OfferCurve, bool]:
+    """Also whether a solve was cut short."""
     optimum, sign = plant.optimum, float(shift.coefficients[0])
     furthest = optimum.solver.solve(problem.minimising(-shift), optimum.solution.x)
     if furthest.status == "unbounded":
         raise unbounded_tie(optimum.hub, tie, upwards=sign > 0)
     limit = 0.0 if furthest.x is None else max(0.0, -furthest.objective)
-    points = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": optimum.solution.gap}]
+    points: list[OfferPoint] = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": optimum.solution.gap}]
     is_partial, x = furthest.was_stopped, furthest.x
     for power in np.linspace(limit, 0, count)[:-1].tolist() if limit > 1e-6 else []:
         progress(f"Pricing the offer {'up' if sign > 0 else 'down'}", len(points), count)
@@ -97,4 +98,4 @@ def _curve(
             )
         elif not found.was_stopped:
             points.append({"power": power, "extra_cost": None, "price": None, "gap": None})
-    return {"limit": limit, "points": [points[0], *points[:0:-1]], "partial": is_partial}
+    return {"limit": limit, "points": [points[0], *points[:0:-1]]}, is_partial

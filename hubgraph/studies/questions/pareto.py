@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubgraph.documents.pareto import ParetoDocument
 from hubgraph.errors import InputError, UnboundedError, suggest
 from hubgraph.model.ledger import Quantity
 from hubgraph.model.linear import Linear
@@ -18,7 +19,6 @@ from hubgraph.studies.questions.fronts import Method, Point, front
 from hubgraph.studies.questions.topsis import closeness
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.nodes import Grid
 
 _UNITS = {"cost": "currency", "emissions": "carbon", "curtailment": "energy", "peak_import": "power"}
@@ -80,7 +80,7 @@ def _objective(hub: Hub, compiled: Compiled, problem: Problem, name: str) -> tup
     return problem.with_rows(imports <= peak.repeated(len(imports))), peak
 
 
-def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Progress = silently) -> Document:
+def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Progress = silently) -> ParetoDocument:
     question.check(hub)
     optimum = Optimum.of(hub, settings, progress)
     problem, objectives = optimum.compiled.problem.with_cuts(), []
@@ -110,7 +110,7 @@ def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Pro
     values = np.array([point.values for point in found.points])
     scores = closeness(values, question.weights)
     chosen = int(np.argmax(scores.round(12)))
-    body = {
+    body: ParetoDocument = {
         "status": found.stopped or "optimal",
         "partial": found.stopped is not None,
         "objectives": list(question.objectives),
@@ -140,9 +140,9 @@ def _notes(found: int, asked: int, stopped_by: str | None) -> list[str]:
         return ["The run was stopped, so the front is partial."]
     if found == 1:
         return ["The two objectives do not conflict: one schedule is best in both."]
-    return [f"Of {asked} points, {asked - found} repeat another or are dominated, and are left out."] * (
-        found < asked
-    )
+    if found < asked:
+        return [f"Of {asked} points, {asked - found} repeat another or are dominated, and are left out."]
+    return []
 
 
 def _cheapest_at(optimum: Optimum, problem: Problem, gauges: Linear, point: Point) -> Solution:

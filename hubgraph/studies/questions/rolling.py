@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.errors import HubError, InputError, NoSolutionError
 from hubgraph.model.horizon import Horizon, Key
 from hubgraph.model.ledger import Line
@@ -19,7 +20,6 @@ from hubgraph.studies.questions.dispatch import FIXED_INTEGERS, compile_hub
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.elastic import Elastic, PriceRange
 from hubgraph.topology.schema.nodes import Demand
 from hubgraph.topology.schema.responses import Shiftable, Transferable
@@ -53,7 +53,7 @@ def _steps(what: str, length: str | int, axis: TimeAxis) -> int:
 
 def roll(
     hub: Hub, windows: Windows, settings: Settings, progress: Progress = silently, *, prices: bool = False
-) -> Document:
+) -> DispatchDocument:
     _refuse_what_needs_the_whole_horizon(hub)
     axis = hub.axis
     kept, ahead = windows.in_steps(axis)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hubgraph.documents.dispatch import CarbonSummary, CarbonTier
 from hubgraph.series.axis import Floats, Ints, spans, sums_by
 from hubgraph.solver.compiled import Schedule
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.carbon import Carbon, Segment
 
 
@@ -23,7 +23,7 @@ def position(hub: Hub, schedule: Schedule) -> tuple[Floats, Floats]:
     return sums_by(periods, emitted), sums_by(periods, earned) + (hub.carbon.allowance if hub.carbon else 0.0)
 
 
-def _tier(segment: Segment, spec: Carbon) -> Document:
+def _tier(segment: Segment, spec: Carbon, amount: float) -> CarbonTier:
     side = [other for other in spec.segments() if (other.low < 0) == (segment.low < 0)]
     outwards = side[::-1] if segment.low < 0 else side
     return {
@@ -32,16 +32,18 @@ def _tier(segment: Segment, spec: Carbon) -> Document:
         "from": segment.low if np.isfinite(segment.low) else None,
         "to": segment.high if np.isfinite(segment.high) else None,
         "price": segment.price,
+"amount": amount,
+"cost": amount * segment.price,
     }
 
 
-def carbon_summary(hub: Hub, schedule: Schedule) -> Document:
+def carbon_summary(hub: Hub, schedule: Schedule) -> CarbonSummary:
     def by_node(quantity: str) -> dict[str, float]:
         return {line[2]: amount for line, amount in schedule.lines.items() if line[0] == quantity}
 
     spec = hub.carbon
     emissions, allowance = schedule.total("emissions"), schedule.total("allowance")
-    summary: Document = {
+    summary: CarbonSummary = {
         "emissions": emissions,
         "allowance": allowance,
         "traded": emissions - allowance if spec else 0.0,
@@ -71,5 +73,5 @@ def carbon_summary(hub: Hub, schedule: Schedule) -> Document:
         )
     for k, segment in enumerate(segments):
         amount = sum(period["tier_amounts"][k] for period in summary["periods"])
-        summary["tiers"].append(_tier(segment, spec) | {"amount": amount, "cost": amount * segment.price})
+        summary["tiers"].append(_tier(segment, spec, amount))
     return summary

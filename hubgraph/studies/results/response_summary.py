@@ -2,28 +2,27 @@
 
 import numpy as np
 
+from hubgraph.documents.dispatch import DemandSummary, ResponseEffect
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.results.documents import listed
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.schema.elastic import Elastic, PriceRange
 from hubgraph.topology.schema.nodes import Demand
 from hubgraph.topology.schema.responses import Substitutable
 
 
-def demand_summaries(hub: Hub, schedule: Schedule) -> Document:
+def demand_summaries(hub: Hub, schedule: Schedule) -> dict[str, DemandSummary]:
     demands = dict(hub.of_type(Demand))
-    effects: dict[str, Document] = {name: {} for name in demands}
+    effects: dict[str, dict[str, ResponseEffect]] = {name: {} for name in demands}
     for name, demand in demands.items():
         for key, response in demand.response.items():
             change = schedule.series["response", name, key, "change"]
             paid = float(schedule.series["response", name, key, "paid"].sum())
             effects[name][key] = _effect(response.type, change, paid, hub.axis.dt)
             if isinstance(response, Elastic):
-                effects[name][key] |= _pricing(
-                    hub, response, demand.profile, schedule.series["response", name, key, "price"], change
-                )
+                price = schedule.series["response", name, key, "price"]
+                _add_pricing(effects[name][key], hub, response, demand.profile, price, change)
             if isinstance(response, Substitutable):
                 taken_on = _effect(response.type, -response.ratio * change, 0.0, hub.axis.dt)
                 effects[response.partner][f"{name}.{key}"] = taken_on
@@ -41,7 +40,7 @@ def demand_summaries(hub: Hub, schedule: Schedule) -> Document:
     }
 
 
-def _effect(kind: str, change: Floats, compensation: float, dt: float) -> Document:
+def _effect(kind: str, change: Floats, compensation: float, dt: float) -> ResponseEffect:
     added, removed = listed(np.array([np.maximum(change, 0).sum(), np.maximum(-change, 0).sum()]) * dt)
     return {
         "type": kind,
@@ -52,14 +51,11 @@ def _effect(kind: str, change: Floats, compensation: float, dt: float) -> Docume
     }
 
 
-def _pricing(hub: Hub, spec: Elastic, profile: Floats, price: Floats, change: Floats) -> Document:
+def _add_pricing(effect: ResponseEffect, hub: Hub, spec: Elastic, profile: Floats, price: Floats, change: Floats) -> None:
     """Revenue is that from the responsive part of the load, to which the prices apply."""
     responsive, dt = spec.share * profile, hub.axis.dt
-    pricing = {
-        "price": listed(price),
-        "revenue_before": float(spec.reference_price @ responsive) * dt,
-        "revenue_after": float(price @ (responsive + change)) * dt,
-    }
+    effect["price"] = listed(price)
+    effect["revenue_before"] = float(spec.reference_price @ responsive) * dt
+    effect["revenue_after"] = float(price @ (responsive + change)) * dt
     if spec.conserve and not isinstance(spec.price, PriceRange):
-        pricing["remainder_spread"] = float((change - spec.change_at(price, profile, hub.axis)).sum()) * dt
-    return pricing
+        effect["remainder_spread"] = float((change - spec.change_at(price, profile, hub.axis)).sum()) * dt

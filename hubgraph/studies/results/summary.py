@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from hubgraph.documents.common import Series
+from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, Peak, ReserveSummary
 from hubgraph.series.axis import Floats, spans
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.audit import audit
@@ -11,16 +13,15 @@ from hubgraph.studies.results.documents import listed
 from hubgraph.studies.results.replay import level_error
 from hubgraph.studies.results.response_summary import demand_summaries
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.topology.randomness import random_output
 from hubgraph.topology.schema.nodes import ElectricVehicles, GridEdge
 from hubgraph.topology.schema.storage import Storage
 
 
-def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> Document:
+def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> DispatchDocument:
     audit(hub, schedule)
 
-    def series(kind: str) -> Document:
+    def series(kind: str) -> dict[str, Series]:
         return {name: listed(values) for name, values in schedule.of_kind(kind).items()}
 
     costs: dict[str, float] = {}
@@ -67,8 +68,8 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
     }
 
 
-def _peaks(hub: Hub, schedule: Schedule) -> Document:
-    charged = {}
+def _peaks(hub: Hub, schedule: Schedule) -> dict[str, list[Peak]]:
+    charged: dict[str, list[Peak]] = {}
     for link in hub.links:
         if (price := link.edge.peak_price) is not None:
             periods = hub.axis.periods(link.edge.peak_period)
@@ -80,7 +81,7 @@ def _peaks(hub: Hub, schedule: Schedule) -> Document:
     return charged
 
 
-def _vehicles(hub: Hub, schedule: Schedule) -> Document:
+def _vehicles(hub: Hub, schedule: Schedule) -> dict[str, dict[str, Series]]:
     def charging(*group: str) -> Floats:
         return schedule.series["vehicle", *group, "0"] + schedule.series["vehicle", *group, "1"]
 
@@ -90,7 +91,7 @@ def _vehicles(hub: Hub, schedule: Schedule) -> Document:
     }
 
 
-def _reserve(hub: Hub, schedule: Schedule) -> Document | None:
+def _reserve(hub: Hub, schedule: Schedule) -> ReserveSummary | None:
     if (spec := hub.reserve) is None:
         return None
     output, held, zeros = random_output(hub), schedule.of_kind("reserve"), np.zeros(hub.axis.steps)
@@ -107,8 +108,8 @@ def _reserve(hub: Hub, schedule: Schedule) -> Document | None:
     }
 
 
-def _cell_losses(hub: Hub, schedule: Schedule) -> Document:
-    replayed = {}
+def _cell_losses(hub: Hub, schedule: Schedule) -> dict[str, CellLossSummary]:
+    replayed: dict[str, CellLossSummary] = {}
     for name, store in hub.of_type(Storage):
         if store.cell_losses:
             charge, discharge = (schedule.series["flow", link.name] for link in hub.links_of(name))
