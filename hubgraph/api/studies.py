@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubgraph.api.topologies import names
+from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import InputError
 from hubgraph.solver.stopping import Progress, Settings, graceful_interrupt, silently
 from hubgraph.studies.batches import compare as comparing
@@ -24,9 +25,8 @@ from hubgraph.studies.questions.fronts import Method
 from hubgraph.studies.questions.rolling import Windows
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.loading import Topology
-from hubgraph.topology.outline import Document
 from hubgraph.topology.overrides import Changes, as_overrides, plain
-from hubgraph.views.folder import check_folder, write_folder
+from hubgraph.views.folder import check_folder
 from hubgraph.views.result import Dispatch, Result
 
 
@@ -56,10 +56,11 @@ def _budgets(budget: float | Iterable[float] | None) -> list[float]:
     return [] if budget is None else [float(own) for own in np.atleast_1d(np.array(budget))]
 
 
-def _saved(summary: Document, folder: str | Path | None) -> Result:
+def _saved(summary: ResultDocument, folder: str | Path | None) -> Result:
+    result = Result(summary)
     if folder is not None:
-        write_folder(summary, Path(folder))
-    return Result(summary)
+        result.save(folder)
+    return result
 
 
 def _batch(kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress) -> Batch:
@@ -101,7 +102,7 @@ def solve_fleet(
     batch = _batch("fleet", study, Workers(workers, scheduler), folder, progress)
     with graceful_interrupt():
         return _saved(
-            fleet(hubs, batch, lambda name, site: write_folder(site, Path(folder or "") / name)), folder
+            fleet(hubs, batch, lambda name, site: Result(site).save(Path(folder or "") / name)), folder
         )
 
 

@@ -52,16 +52,13 @@ class Case(_CaseKeys):
     status: str
 
 
-class BatchState(TypedDict):
-    status: str
+class BatchState(ResultDocument):
     partial: bool
-    notes: list[str]
 
 
-class CasesDocument(ResultDocument):
+class CasesDocument(BatchState):
     """As it stands, a fleet's result."""
 
-    partial: bool
     cases: list[Case]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.flow_limits import rating
@@ -19,7 +20,7 @@ from hubgraph.topology.schema.storage import Storage, StoreEdge
 Document = dict[str, Any]
 
 
-def outline(hub: Hub) -> Document:
+def outline(hub: Hub) -> Outline:
     axis, units = hub.axis, hub.units
     return {
         "name": hub.name,
@@ -50,8 +51,8 @@ def axis_of(hub_outline: Mapping[str, Any]) -> TimeAxis:
     return TimeAxis(start, pd.Timedelta(seconds=round(time["step_hours"] * 3600)), time["steps"])
 
 
-def _node(node: Node) -> Document:
-    facts: Document = {"type": node.type}
+def _node(node: Node) -> NodeOutline:
+    facts: NodeOutline = {"type": node.type}
     if isinstance(node, Storage):
         facts |= {"capacity": node.capacity, "sized": node.size is not None}
     elif isinstance(node, Demand):
@@ -63,11 +64,17 @@ def _node(node: Node) -> Document:
     elif isinstance(node, ElectricVehicles):
         facts["vehicles"] = sum(vehicle.count for vehicle in node.vehicles.values())
     elif isinstance(node, Converter):
-        facts["operation"] = "curve" if node.curve else "region" if node.region else "ratios"
+        facts["operation"] = _operation(node)
     return facts
 
 
-def _edge(hub: Hub, link: Link) -> Document:
+def _operation(converter: Converter) -> str:
+    if converter.curve:
+        return "curve"
+    return "region" if converter.region else "ratios"
+
+
+def _edge(hub: Hub, link: Link) -> EdgeOutline:
     most = float(rating(hub, link).max())
     return {
         "source": link.ends[0],

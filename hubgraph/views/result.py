@@ -2,10 +2,11 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
+from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import InputError
 from hubgraph.topology.outline import Document, axis_of
 from hubgraph.views.folder import read_folder, write_folder
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
 class Result:
     """The answer to any study. `result[key]` reads its JSON document, which is what `--json` prints."""
 
-    def __init__(self, summary: Document) -> None:
-        self.summary = summary
+    def __init__(self, summary: ResultDocument | Document) -> None:
+        self.summary = cast(Document, summary)
 
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]

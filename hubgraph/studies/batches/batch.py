@@ -6,7 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
+from hubgraph.documents.cases import BatchState, Case
+from hubgraph.documents.common import ResultDocument, Series
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import EnvelopeDocument
+from hubgraph.documents.pareto import ParetoDocument
 from hubgraph.errors import HubError
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
@@ -17,7 +23,6 @@ from hubgraph.studies.questions.envelope import EnvelopeQuestion, envelope
 from hubgraph.studies.questions.pareto import ParetoQuestion, pareto
 from hubgraph.studies.questions.rolling import Windows, roll
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 from hubgraph.version import __version__
 from hubgraph.whole_files import replacing
 
@@ -25,6 +30,8 @@ FINISHED = ".finished"
 """The folder, inside a result's, that lets a run resume."""
 
 Question = Windows | EnvelopeQuestion | ParetoQuestion | None
+Answer = ResultDocument | Case
+"""A case's whole result, or only its figures."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Study:
     prices: bool = False
     whole: bool = False
 
-    def ask(self, hub: Hub, progress: Progress = silently) -> Document:
+    def ask(self, hub: Hub, progress: Progress = silently) -> ResultDocument:
         settings, question = self.settings.restarted(), self.question
         if isinstance(question, Windows):
             return roll(hub, question, settings, progress, prices=self.prices)
@@ -53,44 +60,54 @@ class Study:
         ]
 
 
-def figures(result: Document) -> Document:
+def figures(answer: Answer) -> Case:
     """What a table of cases shows of a result."""
-    schedule = result.get("schedule") or result.get("cheapest") or result
-    if "flows" not in schedule:
-        return result
+    if "kind" not in answer:
+        return cast(Case, answer)
+    result = cast(ResultDocument, answer)
+    own: Case = {"status": result["status"]}
+    if result["kind"] == "envelope":
+        ranges = cast(EnvelopeDocument, result)
+        schedule = ranges.get("schedule", ranges["cheapest"])
+        own["ties"], own["budget"] = ranges["ties"], ranges["budget"]
+    elif result["kind"] == "pareto":
+        front = cast(ParetoDocument, result)
+        schedule = front["schedule"]
+        own["objectives"], own["objective_units"] = front["objectives"], front["objective_units"]
+        own["points"], own["chosen"] = front["points"], front["chosen"]
+    else:
+        schedule = cast(DispatchDocument, result)
     edges, dt = result["hub"]["edges"], result["hub"]["time"]["step_hours"]
-    imports = {
-        edges[name]["node"]: flow
-        for name, flow in schedule["flows"].items()
-        if edges[name]["role"] == "import"
-    }
-    exports = {
-        edges[name]["node"]: flow
-        for name, flow in schedule["flows"].items()
-        if edges[name]["role"] == "export"
-    }
+
+    def by_tie(role: str) -> dict[str, Series]:
+        return {
+            edges[name]["node"]: flow
+            for name, flow in schedule["flows"].items()
+            if edges[name]["role"] == role
+        }
+
     return {
         "status": result["status"],
-        **{key: schedule[key] for key in ("gap", "total_cost", "costs", "curtailment", "sizes")},
+        "gap": schedule["gap"],
+        "total_cost": schedule["total_cost"],
+        "costs": schedule["costs"],
+        "curtailment": schedule["curtailment"],
+        "sizes": schedule["sizes"],
         "emissions": schedule["carbon"]["emissions"],
         "traded": schedule["carbon"]["traded"],
-        "imported": {tie: sum(flow) * dt for tie, flow in imports.items()},
-        "exported": {tie: sum(flow) * dt for tie, flow in exports.items()},
-        "peak_import": {tie: max(flow) for tie, flow in imports.items()},
-        **{
-            key: result[key]
-            for key in ("ties", "budget", "objectives", "objective_units", "points", "chosen")
-            if key in result
-        },
+        "imported": {tie: sum(flow) * dt for tie, flow in by_tie("import").items()},
+        "exported": {tie: sum(flow) * dt for tie, flow in by_tie("export").items()},
+        "peak_import": {tie: max(flow) for tie, flow in by_tie("import").items()},
+        **own,
         "units": result["hub"]["units"],
     }
 
 
-def failed(error: HubError) -> Document:
+def failed(error: HubError) -> Case:
     return {"status": error.status, "message": str(error)}
 
 
-def _answer(study: Study, case: tuple[int, Hub]) -> Document:
+def _answer(study: Study, case: tuple[int, Hub]) -> Answer:
     try:
         result = study.ask(case[1])
     except HubError as error:
@@ -109,7 +126,7 @@ class Batch:
     resumed: int = field(default=0, init=False)
     case_notes: CaseNotes = field(default_factory=CaseNotes, init=False)
 
-    def answers(self, hubs: Sequence[Hub]) -> Iterator[tuple[int, Document]]:
+    def answers(self, hubs: Sequence[Hub]) -> Iterator[tuple[int, Answer]]:
         """By position, as they finish. Cases that Ctrl-C cut short are left out."""
         Solver(self.study.settings)
         open_cases = []
@@ -133,10 +150,10 @@ class Batch:
                     yield position, answer
 
     def rows(
-        self, hubs: Sequence[Hub | Document], each: Callable[[int, Document], None] | None = None
-    ) -> list[Document]:
+        self, hubs: Sequence[Hub | Case], each: Callable[[int, Answer], None] | None = None
+    ) -> list[Case]:
         """The figures of each case. One that is no hub has failed already, and is its own row."""
-        rows: list[Document] = [{"status": "not_run"} if isinstance(hub, Hub) else hub for hub in hubs]
+        rows: list[Case] = [{"status": "not_run"} if isinstance(hub, Hub) else hub for hub in hubs]
         valid = {position: hub for position, hub in enumerate(hubs) if isinstance(hub, Hub)}
         positions = list(valid)
         for hub in valid.values():
@@ -147,7 +164,7 @@ class Batch:
             rows[positions[index]] = figures(answer)
         return rows
 
-    def state(self, rows: Sequence[Document]) -> Document:
+    def state(self, rows: Sequence[Case]) -> BatchState:
         """The keys that say whether a batch is complete."""
         missing = sum(row["status"] == "not_run" for row in rows)
         notes = self.case_notes.notes()
@@ -165,14 +182,14 @@ class Batch:
     def _path(self, hub: Hub) -> Path | None:
         return self.folder and self.folder / FINISHED / f"{self.study.key(hub)}.json"
 
-    def _recall(self, hub: Hub) -> Document | None:
+    def _recall(self, hub: Hub) -> Answer | None:
         try:
             kept = json.loads(path.read_bytes()) if (path := self._path(hub)) else None
         except (OSError, ValueError):
             return None
-        return kept if isinstance(kept, dict) and "status" in kept else None
+        return cast(Answer, kept) if isinstance(kept, dict) and "status" in kept else None
 
-    def _keep(self, hub: Hub, answer: Document) -> None:
+    def _keep(self, hub: Hub, answer: Answer) -> None:
         if (path := self._path(hub)) and answer["status"] != "no_solution":
             with replacing(path) as draft:
                 draft.write_text(json.dumps(answer), encoding="utf-8")

@@ -1,9 +1,12 @@
 """A topology's scenarios side by side."""
 
 from collections.abc import Sequence
+from typing import Final
 
 import numpy as np
 
+from hubgraph.documents.cases import Case, CompareDocument
+from hubgraph.documents.envelope import QUANTITIES, TieBounds, band
 from hubgraph.errors import Fault, InputError, suggest
 from hubgraph.studies.batches.batch import Batch
 from hubgraph.studies.questions.envelope import EnvelopeQuestion
@@ -11,16 +14,16 @@ from hubgraph.studies.questions.pareto import ParetoQuestion
 from hubgraph.studies.results.documents import document
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.loading import Topology, in_scenario
-from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.outline import outline
 from hubgraph.topology.overrides import Override
 
 AS_WRITTEN = "base"
-_COMPARED = ("total_cost", "emissions", "curtailment")
+_COMPARED: Final = ("total_cost", "emissions", "curtailment")
 
 
 def compare(
     topology: Topology, names: Sequence[str], base: str | None, settings: Sequence[Override], batch: Batch
-) -> Document:
+) -> CompareDocument:
     """A name may join scenarios with `+`. With no names: the topology as written, and each scenario."""
     if not names and not topology.scenarios:
         raise InputError(f"{topology.file} has no `scenarios` to compare.")
@@ -43,8 +46,8 @@ def compare(
         for hub in hubs.values():
             question.check(hub)
 
-    rows: list[Document] = [
-        {"name": name} | row for name, row in zip(hubs, batch.rows(list(hubs.values())), strict=True)
+    rows: list[Case] = [
+        {"name": name, **row} for name, row in zip(hubs, batch.rows(list(hubs.values())), strict=True)
     ]
     reference = next(row for row in rows if row["name"] == (base or rows[0]["name"]))
     for row, hub in zip(rows, hubs.values(), strict=True):
@@ -58,7 +61,7 @@ def compare(
             row["time"] = outline(hub)["time"]
             row["mean_width"] = {tie: _mean_widths(bounds) for tie, bounds in row["ties"].items()}
     study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")
-    body = batch.state(rows) | {"study": study, "base": reference["name"], "cases": rows}
+    body: CompareDocument = {**batch.state(rows), "study": study, "base": reference["name"], "cases": rows}
     return document("compare", hubs[reference["name"]], batch.study.settings, body)
 
 
@@ -66,11 +69,8 @@ def _hubs(topology: Topology, names: list[str], settings: Sequence[Override]) ->
     hubs = {}
     faults: dict[Fault, str] = {}
     for name in names:
-        is_own = name in topology.scenarios
         try:
-            hubs[name] = topology.hub(
-                [name] if is_own else [] if name == AS_WRITTEN else name.split("+"), settings
-            )
+            hubs[name] = topology.hub(_scenarios_in(name, topology), settings)
         except InputError as error:
             faults |= {fault: name for fault in error.faults if fault not in faults}
     if faults:
@@ -80,11 +80,16 @@ def _hubs(topology: Topology, names: list[str], settings: Sequence[Override]) ->
     return hubs
 
 
-def _mean_widths(bounds: Document) -> Document:
-    widths = {}
-    for quantity in ("power", "energy"):
-        width = np.array(bounds[f"{quantity}_max"], np.float64) - np.array(
-            bounds[f"{quantity}_min"], np.float64
-        )
+def _scenarios_in(name: str, topology: Topology) -> list[str]:
+    if name in topology.scenarios:
+        return [name]
+    return [] if name == AS_WRITTEN else name.split("+")
+
+
+def _mean_widths(bounds: TieBounds) -> dict[str, float | None]:
+    widths: dict[str, float | None] = {}
+    for quantity in QUANTITIES:
+        least, _, most = band(bounds, quantity)
+        width = np.array(most, np.float64) - np.array(least, np.float64)
         widths[quantity] = float(np.nanmean(width)) if np.isfinite(width).any() else None
     return widths

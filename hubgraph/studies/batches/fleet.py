@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import cast
 
-from hubgraph.studies.batches.batch import Batch
+from hubgraph.documents.cases import Case, CasesDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.studies.batches.batch import Answer, Batch
 from hubgraph.studies.results.documents import document
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document
 
 
 def site_names(hubs: Sequence[Hub]) -> list[str]:
@@ -22,16 +24,19 @@ def site_names(hubs: Sequence[Hub]) -> list[str]:
     return names
 
 
-def fleet(hubs: Sequence[Hub], batch: Batch, on_site: Callable[[str, Document], None]) -> Document:
+def fleet(
+    hubs: Sequence[Hub], batch: Batch, on_site: Callable[[str, DispatchDocument], None]
+) -> CasesDocument:
     """`on_site` is handed each whole result as it comes; the fleet's own keeps only their figures."""
     names = site_names(hubs)
 
-    def finished(position: int, result: Document) -> None:
+    def finished(position: int, result: Answer) -> None:
         if "flows" in result:
-            on_site(names[position], result)
+            on_site(names[position], cast(DispatchDocument, result))
 
-    rows = [
-        {"name": name, "file": hub.origin.file, "sha256": hub.origin.digest} | row
+    rows: list[Case] = [
+        {"name": name, "file": hub.origin.file, "sha256": hub.origin.digest, **row}
         for name, hub, row in zip(names, hubs, batch.rows(hubs, finished), strict=True)
     ]
-    return document("fleet", hubs[0], batch.study.settings, batch.state(rows) | {"cases": rows})
+    body: CasesDocument = {**batch.state(rows), "cases": rows}
+    return document("fleet", hubs[0], batch.study.settings, body)

@@ -9,13 +9,13 @@ from decimal import Decimal
 from itertools import product
 from typing import Any
 
+from hubgraph.documents.cases import Case, Least, SweepDocument
 from hubgraph.errors import Fault, InputError, suggest
 from hubgraph.studies.batches.batch import Batch, failed
 from hubgraph.studies.results.documents import document
 from hubgraph.topology.document import parse
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.loading import Topology
-from hubgraph.topology.outline import Document
 from hubgraph.topology.overrides import Override
 
 MOST_CASES = 100_000
@@ -88,7 +88,7 @@ class Variants:
         ]
         return self.topology.hub(self.scenarios, [*self.settings, *varied])
 
-    def hub_or_row(self, parameters: Sequence[Parameter], values: Sequence[Any]) -> Hub | Document:
+    def hub_or_row(self, parameters: Sequence[Parameter], values: Sequence[Any]) -> Hub | Case:
         try:
             return self.hub(parameters, values)
         except InputError as error:
@@ -107,20 +107,29 @@ def _check(parameters: Sequence[Parameter]) -> None:
         raise InputError(f"that makes {count:,} cases, and a sweep takes at most {MOST_CASES:,}.")
 
 
-def sweep(variants: Variants, parameters: Sequence[Parameter], batch: Batch) -> Document:
+def sweep(variants: Variants, parameters: Sequence[Parameter], batch: Batch) -> SweepDocument:
     _check(parameters)
     grid = list(product(*(parameter.values for parameter in parameters)))
     hubs = [variants.hub_or_row(parameters, values) for values in grid]
     # If no point is valid, the fault is the command's and not a point's.
     example = next((hub for hub in hubs if isinstance(hub, Hub)), None) or variants.hub(parameters, grid[0])
     names = [parameter.name for parameter in parameters]
-    rows = [
-        {"values": dict(zip(names, values, strict=True))} | row
+    rows: list[Case] = [
+        {"values": dict(zip(names, values, strict=True)), **row}
         for values, row in zip(grid, batch.rows(hubs), strict=True)
     ]
-    return document(
-        "sweep", example, batch.study.settings, batch.state(rows) | {"parameters": names, "cases": rows}
-    )
+    return document("sweep", example, batch.study.settings, _body(batch, names, rows))
+
+
+def _body(batch: Batch, names: list[str], cases: list[Case]) -> SweepDocument:
+    state = batch.state(cases)
+    return {
+        "status": state["status"],
+        "partial": state["partial"],
+        "notes": state["notes"],
+        "parameters": names,
+        "cases": cases,
+    }
 
 
 @dataclass(frozen=True)
@@ -133,10 +142,12 @@ class Target:
         if self.text != "feasible" and not _TARGET.fullmatch(self.text):
             raise InputError(f'"{self.text}" is no target. Write one such as curtailment<=0, or feasible.')
 
-    def is_met(self, row: Document) -> bool:
+    def is_met(self, row: Case) -> bool:
         if "total_cost" not in row or not (parts := _TARGET.fullmatch(self.text)):
             return "total_cost" in row
-        known = {key: row[key] for key in ("total_cost", "emissions", "traded", "curtailment")}
+        known: dict[str, float] = {
+            key: row[key] for key in ("total_cost", "emissions", "traded", "curtailment")
+        }
         for group in ("costs", "sizes", "imported", "exported", "peak_import"):
             known |= {f"{group}.{key}": value for key, value in row[group].items()}
         if parts[1] not in known:
@@ -145,7 +156,9 @@ class Target:
         return bool(compare(known[parts[1]], float(parts[3]) + sign * 1e-6 * (1 + abs(float(parts[3])))))
 
 
-def search(variants: Variants, parameters: Sequence[Parameter], target: Target, batch: Batch) -> Document:
+def search(
+    variants: Variants, parameters: Sequence[Parameter], target: Target, batch: Batch
+) -> SweepDocument:
     """Bisect the last parameter's values, for each combination of the others.
 
     It takes it that a target once met stays met further along the values.
@@ -156,7 +169,7 @@ def search(variants: Variants, parameters: Sequence[Parameter], target: Target, 
     combinations = list(product(*(parameter.values for parameter in others)))
     # Each search holds the last position known to miss, and the first known to meet.
     brackets = [(-1, len(searched.values))] * len(combinations)
-    tried: dict[tuple[int, int], Document] = {}
+    tried: dict[tuple[int, int], Case] = {}
     example = variants.hub(parameters, [*combinations[0], searched.values[-1]])
     with batch.workers.ready():
         while probes := [(k, (low + high) // 2) for k, (low, high) in enumerate(brackets) if high - low > 1]:
@@ -167,23 +180,17 @@ def search(variants: Variants, parameters: Sequence[Parameter], target: Target, 
                 tried[k, position] = {
                     "values": dict(zip(names, point, strict=True)),
                     "meets_target": is_met,
-                } | row
+                    **row,
+                }
                 if row["status"] != "not_run":
                     brackets[k] = (brackets[k][0], position) if is_met else (position, brackets[k][1])
             if any(row["status"] == "not_run" for row in rows):
                 break
     cases = [tried[key] for key in sorted(tried)]
-    least = [
-        {
-            "values": dict(
-                zip(
-                    names,
-                    [*combination, searched.values[high] if high < len(searched.values) else None],
-                    strict=True,
-                )
-            )
-        }
-        for combination, (_, high) in zip(combinations, brackets, strict=True)
-    ]
-    body = batch.state(cases) | {"parameters": names, "cases": cases, "target": target.text, "least": least}
+    least: list[Least] = []
+    for combination, (_, high) in zip(combinations, brackets, strict=True):
+        found = searched.values[high] if high < len(searched.values) else None
+        least.append({"values": dict(zip(names, [*combination, found], strict=True))})
+    body = _body(batch, names, cases)
+    body["target"], body["least"] = target.text, least
     return document("sweep", example, batch.study.settings, body)

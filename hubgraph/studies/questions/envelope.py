@@ -127,7 +127,9 @@ def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
                 return None
             if found.x is not None:
                 x = found.x
-                answers.append(_Answer(step, found.gap, sign * found.objective, is_whole=not found.was_stopped))
+                answers.append(
+                    _Answer(step, found.gap, sign * found.objective, is_whole=not found.was_stopped)
+                )
             continue
         coupled = front(solver, problem, objectives, job.points, "nbi", start=x)
         if coupled.points and not coupled.stopped:
@@ -247,7 +249,14 @@ def _fronts(answers: dict[_Part, list[_Answer]]) -> list[CouplingFront]:
         if len(part.ties) == 2:
             quantity, side = part.bound.split("_")
             fronts += [
-                {"step": answer.step, "quantity": quantity, "side": side, "ties": list(part.ties), "points": answer.points, "gap": answer.gap}
+                {
+                    "step": answer.step,
+                    "quantity": quantity,
+                    "side": side,
+                    "ties": list(part.ties),
+                    "points": answer.points,
+                    "gap": answer.gap,
+                }
                 for answer in found
             ]
     return sorted(fronts, key=lambda own: own["step"])

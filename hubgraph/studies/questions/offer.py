@@ -27,7 +27,9 @@ class OfferQuestion:
     points: int = 11
 
 
-def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently) -> OfferDocument:
+def offer(
+    hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently
+) -> OfferDocument:
     ties, steps = ties_of(hub, [question.tie] if question.tie else []), steps_of(hub.axis, question.window)
     if len(ties) > 1:
         raise InputError(f"say which tie the offer is for, with --tie: {', '.join(ties)}.")
@@ -46,7 +48,9 @@ def offer(hub: Hub, question: OfferQuestion, settings: Settings, progress: Progr
     is_partial = False
     for direction, sign in (("up", 1.0), ("down", -1.0)):
         if question.direction in (direction, "both"):
-            curves[direction], was_stopped = _curve(plant, problem, shift * sign, ties[0], hours, question.points, progress)
+            curves[direction], was_stopped = _curve(
+                plant, problem, shift * sign, ties[0], hours, question.points, progress
+            )
             is_partial |= was_stopped
     status, notes = cheapest["status"], list(plant.notes)
     if is_partial:

@@ -80,7 +80,9 @@ def _objective(hub: Hub, compiled: Compiled, problem: Problem, name: str) -> tup
     return problem.with_rows(imports <= peak.repeated(len(imports))), peak
 
 
-def pareto(hub: Hub, question: ParetoQuestion, settings: Settings, progress: Progress = silently) -> ParetoDocument:
+def pareto(
+    hub: Hub, question: ParetoQuestion, settings: Settings, progress: Progress = silently
+) -> ParetoDocument:
     question.check(hub)
     optimum = Optimum.of(hub, settings, progress)
     problem, objectives = optimum.compiled.problem.with_cuts(), []

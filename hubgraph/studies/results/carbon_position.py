@@ -32,8 +32,8 @@ def _tier(segment: Segment, spec: Carbon, amount: float) -> CarbonTier:
         "from": segment.low if np.isfinite(segment.low) else None,
         "to": segment.high if np.isfinite(segment.high) else None,
         "price": segment.price,
-"amount": amount,
-"cost": amount * segment.price,
+        "amount": amount,
+        "cost": amount * segment.price,
     }
 
 

@@ -1,17 +1,20 @@
 """What every result document starts with."""
 
 import sys
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import highspy
 import numpy as np
 
+from hubgraph.documents.common import ResultDocument, Stamp
 from hubgraph.series.axis import Floats
 from hubgraph.solver.stopping import Settings
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.outline import outline
 from hubgraph.topology.warnings import input_notes
 from hubgraph.version import RESULT_FORMAT, __version__
+
+Answer = TypeVar("Answer", bound=ResultDocument)
 
 
 def listed(values: Floats) -> list[Any]:
@@ -32,15 +35,13 @@ def _versions() -> dict[str, str]:
     }
 
 
-def document(kind: str, hub: Hub, settings: Settings, body: Document) -> Document:
+def document(kind: str, hub: Hub, settings: Settings, body: Answer) -> Answer:
+    """A study's answer, with what it was asked of and what solved it."""
     origin = hub.origin
     # A batch speaks for each of its cases' hubs itself.
     of_input = [] if "cases" in body else input_notes(hub)
-    return {
-        "kind": kind,
-        "format": RESULT_FORMAT,
-        **body,
-        "notes": [*of_input, *body.get("notes", [])],
+    opening: Stamp = {"kind": kind, "format": RESULT_FORMAT}
+    closing: Stamp = {
         "hub": outline(hub),
         "input": {
             "file": origin.file,
@@ -51,3 +52,4 @@ def document(kind: str, hub: Hub, settings: Settings, body: Document) -> Documen
         "solver": {"name": settings.solver, "gap": settings.gap, "time_limit": settings.time_limit},
         "versions": _versions(),
     }
+    return cast(Answer, {**opening, **body, "notes": [*of_input, *body["notes"]], **closing})

@@ -51,7 +51,9 @@ def _effect(kind: str, change: Floats, compensation: float, dt: float) -> Respon
     }
 
 
-def _add_pricing(effect: ResponseEffect, hub: Hub, spec: Elastic, profile: Floats, price: Floats, change: Floats) -> None:
+def _add_pricing(
+    effect: ResponseEffect, hub: Hub, spec: Elastic, profile: Floats, price: Floats, change: Floats
+) -> None:
     """Revenue is that from the responsive part of the load, to which the prices apply."""
     responsive, dt = spec.share * profile, hub.axis.dt
     effect["price"] = listed(price)
