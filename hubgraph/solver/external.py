@@ -1,61 +1,29 @@
 """Any other solver that Pyomo knows. It is handed the compiled problem afresh for each solve."""
 
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyomo
-from pyomo.common.errors import ApplicationError
+from pyomo.opt import SolverStatus
 
 from hubgraph.errors import InputError, NoSolutionError, closest
 from hubgraph.model.equations import Rows, bound, pyomo_expressions
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
+from hubgraph.solver.dialects import dialect_of
+from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.problem import Problem, Solution, Status
-from hubgraph.solver.stopping import Settings, interrupted
-
-_GAP_AND_TIME_OPTIONS = {
-    "cbc": ("ratio", "sec"),
-    "glpk": ("mipgap", "tmlim"),
-    "gurobi": ("MIPGap", "TimeLimit"),
-    "cplex": ("mip_tolerances_mipgap", "timelimit"),
-    "scip": ("limits/gap", "limits/time"),
-    "xpress": ("miprelstop", "maxtime"),
-    "highs": ("mip_rel_gap", "time_limit"),
-}
-_STATUS: dict[str, Status] = {
-    "optimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasibleOrUnbounded": "unbounded",
-    # GLPK's presolver says no more than this of a problem that is one or the other.
-    "other": "unbounded",
-    "maxTimeLimit": "time_limit",
-    "intermediateNonInteger": "time_limit",
-    "userInterrupt": "interrupted",
-}
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """Pyomo logs to standard output, which may be promised to JSON."""
-    logger = logging.getLogger("pyomo")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
+from hubgraph.solver.pyomo_log import quiet_pyomo
+from hubgraph.solver.stopping import Settings, interrupted, silently
 
 
 class PyomoEngine:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         name = settings.solver
-        with _quiet():
+        with quiet_pyomo():
             if name not in pyomo.SolverFactory:
                 meant = closest(name, pyomo.SolverFactory)
                 raise InputError(
@@ -65,15 +33,21 @@ class PyomoEngine:
                 raise InputError(
                     f'the solver "{name}" is not installed, or not on the PATH. HiGHS needs no installing.'
                 )
-        self.option_names = next(
-            (names for family, names in _GAP_AND_TIME_OPTIONS.items() if family in name), None
-        )
-        if self.option_names is None and settings.time_limit is not None:
+        self.dialect = dialect_of(name)
+        if self.dialect.time_option is None and settings.time_limit is not None:
             raise InputError(f'how to give "{name}" a time limit is not known. Leave the limit out.')
 
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
-        solution = self._run(problem, is_mixed=False, duals=duals, to_the_end=to_the_end)
-        return solution if solution.status == "optimal" else Solution(solution.status)
+        found = self._run(
+            problem, is_mixed=False, duals=duals and self.dialect.has_duals, to_the_end=to_the_end
+        )
+        if found.status != "optimal":
+            return Solution(found.status)
+        if duals and found.duals is None:
+            # A linear problem's duals price each of its optima, whichever solver found them.
+            priced = HighsEngine(self.settings, silently).relaxed(problem, duals=True, to_the_end=True)
+            return replace(found, duals=priced.duals)
+        return found
 
     def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
         return self._run(problem, is_mixed=True, duals=False, to_the_end=False)
@@ -85,56 +59,58 @@ class PyomoEngine:
         if duals:
             model.dual = pyomo.Suffix(direction=pyomo.Suffix.IMPORT)
         solver = pyomo.SolverFactory(self.settings.solver)
-        if self.option_names and is_mixed:
-            solver.options[self.option_names[0]] = self.settings.gap
-        if self.option_names and self.settings.time_limit is not None and not to_the_end:
-            solver.options[self.option_names[1]] = max(1, math.ceil(self.settings.seconds_left))
-        with _quiet():
+        if self.dialect.gap_option and is_mixed:
+            solver.options[self.dialect.gap_option] = self.settings.gap
+        if self.dialect.time_option and self.settings.time_limit is not None and not to_the_end:
+            solver.options[self.dialect.time_option] = max(1, math.ceil(self.settings.seconds_left))
+        with quiet_pyomo():
             try:
                 results = solver.solve(model, load_solutions=False)
-            except (ApplicationError, RuntimeError, ValueError) as error:
+            except Exception as error:  # Each solver's own package raises errors of its own classes.
                 if interrupted():
                     return Solution("interrupted")
                 raise NoSolutionError(f"{self.settings.solver} failed: {error}") from None
             condition = str(results.solver.termination_condition)
-            status = self._status(condition)
+            status = self._status(condition, str(results.solver.message))
             if (
                 status in ("infeasible", "unbounded")
                 or condition == "intermediateNonInteger"
                 or not len(results.solution)
             ):
                 return Solution(status)
+            # Pyomo loads nothing from a run that it thinks ended badly, such as at a limit.
+            results.solver.status = SolverStatus.ok
             model.solutions.load_from(results)
         x = np.array([variable.value or 0.0 for variable in model.x.values()]).clip(
             problem.lower, problem.upper
         )
         objective = problem.objective_at(x)
         row_duals = None
-        if duals:
+        if duals and len(model.dual):
             row_duals = np.zeros(len(problem.row_lower))
             row_duals[model.rows.steps] = [model.dual.get(row, 0.0) for row in model.rows.values()]
-        return Solution(status, x, objective, self._bound(results, objective, is_mixed, status), row_duals)
+        least = self._bound(results, objective, status) if is_mixed else objective
+        return Solution(status, x, objective, least, row_duals)
 
-    def _status(self, condition: str) -> Status:
+    def _status(self, condition: str, message: str) -> Status:
         reason = self.settings.reason_to_stop()
         if reason and condition not in ("optimal", "infeasible", "unbounded"):
             return reason
-        # GLPK calls a schedule within the gap "feasible".
-        if condition == "feasible":
-            return "optimal"
-        if condition not in _STATUS:
+        if (status := self.dialect.status(condition, message)) is None:
             raise NoSolutionError(f"{self.settings.solver} stopped with: {condition}.")
-        return _STATUS[condition]
+        return status
 
-    def _bound(self, results: Any, objective: float, is_mixed: bool, status: Status) -> float:
-        """Solvers round the bound that they print, so a proven gap is the safer word."""
-        if not is_mixed:
-            return objective
-        printed = results.problem.lower_bound
-        printed = min(printed, objective) if isinstance(printed, float) else -np.inf
-        return (
-            max(printed, objective - self.settings.gap * abs(objective)) if status == "optimal" else printed
-        )
+    def _bound(self, results: Any, objective: float, status: Status) -> float:
+        """What the solver prints; or, as that is rounded, the gap that it was given and says it reached."""
+        least = min(_printed_bound(results), objective)
+        if status == "optimal" and self.dialect.gap_option:
+            return max(least, objective - self.settings.gap * abs(objective))
+        return least
+
+
+def _printed_bound(results: Any) -> float:
+    printed = getattr(results.solver, "dual_bound", results.problem.lower_bound)
+    return printed if isinstance(printed, float) and not math.isnan(printed) else -np.inf
 
 
 def _as_pyomo(problem: Problem, is_mixed: bool) -> Any:

@@ -6,9 +6,16 @@ from typing import Any
 
 from hubgraph.errors import InputError
 from hubgraph.model.lean import HubModel
+from hubgraph.solver.pyomo_log import quiet_pyomo
 from hubgraph.whole_files import replacing
 
 _FORMATS = (".lp", ".mps")
+_MISREAD = re.compile(
+    r"$|[\de]|inf|nan|(min|max)(imi[sz]e|imum)?$|(st|bounds?|free|bin|binary|binaries|gen|generals?|integers?"
+    r"|semis?|sos)$",
+    re.IGNORECASE,
+)
+"""Names that a reader of LP files takes for a number or a keyword."""
 
 
 def check_model_path(path: Path) -> None:
@@ -29,12 +36,13 @@ def write_model(model: HubModel, path: Path) -> None:
         if block is not None and block is not model:
             name = f"{getattr(block, 'subject', block.local_name)}.{name}"
         name = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[-90:]
-        name = name if re.match("[a-df-zA-DF-Z]", name) else f"x_{name}"
+        if _MISREAD.match(name):
+            name = f"x_{name}"
         taken[name] = taken.get(name, 0) + 1
         return name if taken[name] == 1 else f"{name}__{taken[name]}"
 
     options: dict[str, Any] = {"labeler": label}
     if path.suffix.lower() == ".mps":
         options["skip_objective_sense"] = True
-    with replacing(path) as draft:
+    with replacing(path) as draft, quiet_pyomo():
         model.write(str(draft), format=path.suffix.lower()[1:], io_options=options)

@@ -1,0 +1,64 @@
+"""What other solvers' last words are taken to mean, and what they are credited with."""
+
+import json
+import shutil
+
+import highspy
+import pytest
+from pytest import approx
+
+from hubgraph.solver import external
+from hubgraph.solver.dialects import Dialect, dialect_of
+from hubgraph.solver.stopping import Settings
+from hubgraph.studies.questions.dispatch import compile_hub
+from support import load, run, site, solve, write
+
+INFEED = {"type": "source", "bus": "el", "cost": 0.2, "max": 200, "commitment": {"min": 10, "start_cost": 20}}
+
+
+@pytest.mark.parametrize(
+    ("solver", "condition", "message", "meaning"),
+    [
+        ("scip", "other", "gap limit reached", "optimal"),
+        ("scip", "other", "memory limit reached", None),
+        ("scip", "infeasible", "infeasible or unbounded", "unbounded"),
+        ("scip_direct", "infeasible", "", "infeasible"),
+        ("glpk", "other", "", "unbounded"),
+        ("glpk", "feasible", "", "optimal"),
+        ("mosek", "feasible", "", None),
+        ("appsi_gurobi", "other", "", None),
+    ],
+)
+def test_last_words_are_read_for_each_solver(solver, condition, message, meaning):
+    assert dialect_of(solver).status(condition, message) == meaning
+
+
+def test_solver_without_duals_still_gives_true_prices(monkeypatch):
+    monkeypatch.setattr(external, "dialect_of", lambda _: Dialect(has_duals=False))
+    assert solve(site([1, 3], 4), solver="appsi_highs", prices=True)["prices"]["el"] == approx([1, 3])
+
+
+@pytest.mark.skipif(shutil.which("glpsol") is None, reason="glpsol is not installed")
+def test_solver_is_not_credited_with_a_gap_that_it_was_not_given(monkeypatch):
+    """The optimum is 80. With nothing printed, only a gap of 10 % that was passed on proves 72."""
+    problem = compile_hub(load(site([1] * 3, 100, infeed=INFEED))).problem
+    engine = external.PyomoEngine(Settings("glpk", gap=0.1))
+    monkeypatch.setattr(external, "_printed_bound", lambda _: -float("inf"))
+    assert engine.mixed(problem, None, None).bound == approx(72)
+    engine.dialect = Dialect()
+    assert engine.mixed(problem, None, None).bound == -float("inf")
+
+
+@pytest.mark.parametrize("name", ["infeed", "Infra", "nanogrid", "2nd", "e1"])
+def test_model_file_has_no_name_that_reads_as_a_number(tmp_path, name, capfd):
+    """The unit serves 300 kWh at 0.2, and starts once for 20."""
+    hub = write(tmp_path, site([1] * 3, 100, **{name: INFEED}))
+    printed = run("solve", hub, "--write-model", tmp_path / "model.lp", "--json")
+    assert json.loads(printed.stdout)["total_cost"] == approx(80)
+    assert not capfd.readouterr().out
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(tmp_path / "model.lp"))
+    highs.run()
+    assert highs.getObjectiveValue() == approx(80)
+    assert not any(own.lower().startswith(("inf", "nan")) for own in highs.getLp().col_names_)
