@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -18,6 +19,9 @@ from hubgraph.solver.stopping import Flag, interrupted, share_interruption
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+
+_MOST_ON_WINDOWS = 61
+"""Windows waits on at most 63 handles at once, and the pool keeps two for itself."""
 
 _inherited: list[Any] = []
 
@@ -53,6 +57,8 @@ class Workers:
     ) -> Iterator[tuple[Task, Answer]]:
         """Each task with its answer, as they finish. After Ctrl-C, tasks that have not begun are left out."""
         count = min(self.count or _cores(), len(tasks))
+        if sys.platform == "win32":
+            count = min(count, _MOST_ON_WINDOWS)
         if self._client is not None:
             from hubgraph.studies.parallel.cluster import on_cluster
 
@@ -98,6 +104,14 @@ def _start_worker(function: Callable[..., Any], shared: object, stop: Flag) -> N
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     share_interruption(stop)
     _inherited[:] = function, shared
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """However the parent ends, even by SIGTERM or SIGKILL, nobody is left to take this worker's answers."""
+    if (parent := multiprocessing.parent_process()) is not None:
+        parent.join()
+        os._exit(1)
 
 
 def _run(task: object) -> list[Any]:
