@@ -1,8 +1,8 @@
-"""The Sankey diagram as SVG. Graphviz orders and spaces each layer."""
+"""The Sankey diagram as SVG."""
 
-import random
-from itertools import accumulate, combinations
+from itertools import accumulate
 
+from hubgraph.views.graph import layering
 from hubgraph.views.graph.layout import NAME_LINE, NAME_SIZE, NOTE_LINE, NOTE_SIZE, name_lines
 from hubgraph.views.graph.markup import MUTED, element, path, text, text_width, tooltip, wrapped
 from hubgraph.views.graph.shapes import Box, rectangle
@@ -13,8 +13,6 @@ from hubgraph.views.graph.subject import Subject
 _BAR = 14
 _STUB = 18
 _LOSS, _GAIN = "#AFB8C1", "#BBCC88"
-_POINTS_PER_INCH = 72
-_MOST_ATTEMPTS = 8
 
 
 def sankey(subject: Subject) -> Sheet:
@@ -32,7 +30,7 @@ class _Sankey:
         busiest = max(sum(own.amount for own in layer) for layer in layers)
         self.scale = max(300, 22 * max(map(len, layers))) / busiest
 
-        tops = self._tops(layers)
+        tops = layering.tops(layers, {own: self._room(own) for own in stations})
         widths = [max(map(self._label_width, layer), default=0) for layer in layers]
         # The outer layers' labels stand beside them, and all others above.
         reach = [0, *widths[1:-1], 0]
@@ -92,46 +90,6 @@ class _Sankey:
     def _room(self, station: Station) -> float:
         bar, label = station.amount * self.scale, self._label_height(station)
         return max(bar, label) if self._is_outer(station) else bar + (label and label + 8)
-
-    def _tops(self, layers: list[list[Station]]) -> dict[Station, float]:
-        """Graphviz's result depends on the order given, so a small diagram takes the best of several."""
-        by_layer = [[leg for own in layer for leg in own.leaving] for layer in layers]
-
-        def crossings(tops: dict[Station, float]) -> int:
-            pairs = (pair for legs in by_layer for pair in combinations(legs, 2))
-            return sum((tops[a.start] - tops[b.start]) * (tops[a.end] - tops[b.end]) < 0 for a, b in pairs)
-
-        chance = random.Random(0)
-        best = self._spaced(layers, self.stations)
-        for _ in range(min(_MOST_ATTEMPTS, 400 // len(self.stations))):
-            if not crossings(best):
-                break
-            shuffled = chance.sample(self.stations, len(self.stations))
-            best = min(best, self._spaced(layers, shuffled), key=crossings)
-        return best
-
-    def _spaced(self, layers: list[list[Station]], order: list[Station]) -> dict[Station, float]:
-        import pygraphviz
-
-        graph = pygraphviz.AGraph(directed=True, strict=False, nodesep=0.14, splines="none", mclimit=4)
-        # Laid out downwards and read sideways. A point has no text, so Graphviz needs no fonts.
-        graph.node_attr.update(shape="point", fixedsize=True, label="")
-        numbers = {own: number for number, own in enumerate(order)}
-        for own, number in numbers.items():
-            inches = f"{max(self._room(own), 1) / _POINTS_PER_INCH:.3f}"
-            graph.add_node(number, width=inches, height=inches)
-        for leg in (leg for own in order for leg in own.leaving):
-            weight = 1 + round(leg.amount * self.scale / 10)
-            graph.add_edge(numbers[leg.start], numbers[leg.end], weight=weight)
-        for at, layer in enumerate(layers):
-            graph.add_subgraph([numbers[own] for own in layer], name=f"layer{at}", rank="same")
-        graph.layout("dot")
-        tops = {
-            own: float(graph.get_node(number).attr["pos"].split(",")[0]) - self._room(own) / 2
-            for own, number in numbers.items()
-        }
-        highest = min(tops.values())
-        return {own: top - highest for own, top in tops.items()}
 
     def _level(self, leg: Leg, *, at_end: bool) -> float:
         """The ribbon's upper side. Ribbons meet a bar in the order of their other ends."""
