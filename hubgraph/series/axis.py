@@ -1,5 +1,6 @@
 """The time axis: equal steps in real time, read by a local clock."""
 
+import datetime
 import itertools
 import math
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ Mask = NDArray[np.bool_]
 Period = Literal["day", "month", "horizon"]
 
 DAY = 86_400
+HOLIDAY = 7
+"""The day that a holiday is, after Monday (0) to Sunday (6)."""
 DEFAULT_START = pd.Timestamp("2025-01-01")
 
 
@@ -26,6 +29,7 @@ class TimeAxis:
     start: pd.Timestamp
     step: pd.Timedelta
     steps: int
+    holidays: tuple[datetime.date, ...] = ()
 
     @classmethod
     def unknown(cls) -> "TimeAxis":
@@ -59,6 +63,19 @@ class TimeAxis:
     def clock(self) -> Ints:
         """Seconds since local midnight at each step's start."""
         return self.local[:-1] % DAY
+
+    @cached_property
+    def month_of_year(self) -> Ints:
+        """The local month at each step's start, from 0 for January."""
+        return self.local[:-1].astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12
+
+    @cached_property
+    def day_of_week(self) -> Ints:
+        """The local day at each step's start, from 0 for Monday; or HOLIDAY."""
+        days = self.local[:-1] // DAY
+        holidays = np.array(self.holidays, dtype="datetime64[D]").astype(np.int64)
+        # 1970 began on a Thursday.
+        return np.where(np.isin(days, holidays), HOLIDAY, (days + 3) % 7)
 
     def periods(self, period: Period) -> Ints:
         """The number, from 0, of the local day or month in which each step starts."""

@@ -1,11 +1,11 @@
-"""Durations, times of day, windows, and days that repeat by the local clock."""
+"""Durations, times of day, and days that repeat by the local clock."""
 
 import re
 
 import numpy as np
 
 from hubgraph.errors import InputError
-from hubgraph.series.axis import DAY, Floats, Ints, Mask, TimeAxis
+from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis
 
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), 1),
@@ -36,18 +36,6 @@ def time_of_day(text: object) -> int:
     if seconds > DAY:
         raise InputError(f'"{text}" is no time of day. Write it as 19:30.')
     return seconds
-
-
-def in_window(window: object, clock: Ints) -> Mask:
-    """Which times of day lie in `05:00-20:00` (end excluded), or in any of several such windows."""
-    inside = np.zeros(len(clock), dtype=np.bool_)
-    for part in window if isinstance(window, list) else str(window).split(","):
-        ends = re.split("[-–]", str(part))
-        if len(ends) != 2:
-            raise InputError(f'"{part}" is no window. Write it as 05:00-20:00.')
-        first, end = map(time_of_day, ends)
-        inside |= (clock - first) % DAY < ((end - first) % DAY or DAY)
-    return inside
 
 
 def repeat_daily(day: Floats, clock: Ints, seconds: int) -> Floats:

@@ -2,25 +2,28 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 from pydantic import ConfigDict, Field, ValidationError
 
 from hubgraph.errors import InputError, Remark, suggest
-from hubgraph.series.axis import DAY, Floats, TimeAxis
-from hubgraph.series.clock import in_window, repeat_daily
+from hubgraph.series.axis import HOLIDAY, Floats, TimeAxis
+from hubgraph.series.clock import repeat_daily
 from hubgraph.series.files.options import FileOptions, Fill
 from hubgraph.series.files.table import Table, read_table
+from hubgraph.series.formulas import parse_formula
 from hubgraph.series.units import Dimension, Units, factor, split_quantity
+from hubgraph.series.windows import OTHERWISE, reads_as_window, share_out
 
 LARGEST = 1e15
 """Solvers take anything much larger for infinity."""
 
-_FORMS = ("daily", "by_time", "file", "series")
+_FORMS = ("daily", "by_time", "file", "series", "formula")
 _ON_ANY_FORM = ("scale", "offset", "unit")
 
 
@@ -95,6 +98,8 @@ class Values:
     remarks: list[Remark] = field(default_factory=list)
     """What is added here reaches `check`, and the notes of every result."""
     _resolving: list[str] = field(default_factory=list)
+    _formulas: dict[tuple[object, ...], Floats] = field(default_factory=dict)
+    _open_formulas: int = 0
 
     def constant(self, form: object) -> object:
         """What a name from `series` stands for, so that one name can set many keys."""
@@ -115,6 +120,12 @@ class Values:
             return self.number(form.item(), dimension)
         if isinstance(form, str) and (quantity := split_quantity(form)):
             return self.number(quantity[0] * self._factor(quantity[1], dimension), None)
+        written = self.named.get(form) if isinstance(form, str) else form
+        if isinstance(written, Mapping) and "formula" in written:
+            values = self.series(form, dimension)
+            if (values != values[0]).any():
+                raise InputError("expected one number, but the formula varies in time.")
+            return self.number(float(values[0]), None)
         raise InputError(f"expected a number, not {describe(form)}.")
 
     def series(self, form: object, dimension: Dimension | None) -> Floats:
@@ -140,7 +151,7 @@ class Values:
         """Raise what is wrong with an entry of `series`, whatever it is used for."""
         form = self.named[name]
         # A name may also stand for a duration, a time of day or a window.
-        if not (isinstance(form, str) and form[:1].isdigit()):
+        if not (isinstance(form, str) and (form[:1].isdigit() or reads_as_window(form))):
             self._by_name(name, None)
 
     def numbers(self, items: object, dimension: Dimension | None) -> Floats:
@@ -174,7 +185,7 @@ class Values:
     ) -> Floats:
         """Apply a mapping's `unit`, then `scale`, then `offset`."""
         if (unit := form.get("unit")) is not None:
-            if energy and dimension not in ("power", None):
+            if energy and dimension not in ("power", None) and not self._open_formulas:
                 raise InputError("`energy: true` turns energy into power, but no power is wanted here.")
             values = values * self._factor(str(unit), "energy" if energy and dimension else dimension)
         if form.get("scale") is not None:
@@ -186,6 +197,11 @@ class Values:
         return values
 
     def _factor(self, unit: str, dimension: Dimension | None) -> float:
+        if self._open_formulas:
+            # A price may steer a power, so what a formula names is in the hub's unit of its own kind.
+            for kind in filter(None, (dimension, *get_args(Dimension))):
+                with suppress(InputError):
+                    return factor(unit, kind, self.units, self.heating_value)
         return 1.0 if dimension is None else factor(unit, dimension, self.units, self.heating_value)
 
     def _by_name(self, name: str, dimension: Dimension | None) -> Floats | None:
@@ -235,6 +251,8 @@ class Values:
             values = repeat_daily(self.numbers(form["daily"], inner), self.axis.clock, self.axis.seconds)
         elif "by_time" in form:
             values = self._by_time(form["by_time"], inner)
+        elif "formula" in form:
+            values = self._formula(form["formula"], inner)
         else:
             values = self.series(form["series"], inner)
         return self.adjusted(values, form, dimension)
@@ -242,22 +260,63 @@ class Values:
     def _by_time(self, windows: object, dimension: Dimension | None) -> Floats:
         if not isinstance(windows, Mapping):
             raise InputError("by_time maps windows to values, such as {10:00-15:00: 1.15, otherwise: 0.4}.")
-        values = np.full(self.axis.steps, np.nan)
-        minutes = np.arange(0, DAY, 60)
-        taken = np.zeros(len(minutes), dtype=np.bool_)
-        for window, value in windows.items():
-            if window == "otherwise" or value is None:
-                continue
-            if (taken & (held := in_window(window, minutes))).any():
-                raise InputError(f"by_time: the window {window} overlaps another.")
-            taken |= held
-            values = np.where(in_window(window, self.axis.clock), self.series(value, dimension), values)
-        if windows.get("otherwise") is not None:
-            return np.where(np.isnan(values), self.series(windows["otherwise"], dimension), values)
-        if np.isnan(values).any():
-            when = self.axis.label(int(np.argmax(np.isnan(values))))
-            raise InputError(f"by_time: no window holds {when}. Add one, or `otherwise`.")
+        given = {window: value for window, value in windows.items() if value is not None}
+        try:
+            holder = share_out([(f'the window "{key}"', self.window(key)) for key in given], self.axis)
+        except AlreadyReportedError:
+            raise
+        except InputError as error:
+            raise InputError(f"by_time: {error}") from None
+        values = np.empty(self.axis.steps)
+        for position, value in enumerate(given.values()):
+            np.copyto(values, self.series(value, dimension), where=holder == position)
+        if (holder < 0).any():
+            if not self.axis_is_known:
+                raise AlreadyReportedError()
+            step = int(np.argmin(holder))
+            day = ", a holiday" if self.axis.day_of_week[step] == HOLIDAY else ""
+            raise InputError(
+                f"by_time: no window holds {self.axis.label(step)}{day}. Add one, or `otherwise`."
+            )
         return values
+
+    def window(self, written: object) -> object:
+        """A window as written, or the one that a name from `series` stands for."""
+        is_own = written == OTHERWISE or reads_as_window(written)
+        return written if is_own else self.constant(written)
+
+    def _formula(self, text: object, dimension: Dimension | None) -> Floats:
+        if not (isinstance(text, str) or is_number(text)):
+            raise InputError(f'expected a formula in quotes, such as "2 * load", not {describe(text)}.')
+        self._open_formulas += 1
+        try:
+            formula = parse_formula(str(text))
+            # A series that refines the column of its own name means that column by the name.
+            key = (text, dimension, self.heating_value, *(name in self._resolving for name in formula.names))
+            if key not in self._formulas:
+                values = formula.at({name: self._operand(name, dimension) for name in formula.names})
+                self._formulas[key] = np.broadcast_to(values, self.axis.steps)
+        except AlreadyReportedError:
+            raise
+        except InputError as error:
+            raise InputError(f"formula: {str(error).removeprefix('formula: ')}") from None
+        finally:
+            self._open_formulas -= 1
+        values = self._formulas[key]
+        if not (finite := np.isfinite(values)).all():
+            if not self.axis_is_known:
+                raise AlreadyReportedError()
+            step = int(np.argmin(finite))
+            raise InputError(
+                f"formula: the result is not finite ({values[step]}) in step {step}, "
+                f"at {self.axis.label(step)}."
+            )
+        return values
+
+    def _operand(self, name: str, dimension: Dimension | None) -> Floats:
+        if (found := self._by_name(name, dimension)) is None:
+            raise self._unknown_name(name)
+        return found
 
 
 def describe(value: object) -> str:

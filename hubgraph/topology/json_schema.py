@@ -81,13 +81,14 @@ def _forms(file_keys: Schema) -> Schema:
         "scale": number | {"description": "A factor, applied after `unit`."},
         "offset": number | {"description": "Added after `scale`."},
     }
+    formula = {"type": ["string", "number"], "description": "Arithmetic on numbers and named series."}
     history_keys = {
         "days": {"enum": ["rows", "columns"], "description": "Whether a day is a row or a column."},
         "weights": text | {"description": "The column, or row, of each day's weight."},
     }
     return {
         "name": {"type": ["string", "integer"]},
-        "number": {"type": ["number", "string"]},
+        "number": _any({"type": ["number", "string"]}, _keys({"formula": formula, **adjustments}, "formula")),
         "numbers": _list(number),
         "matrix": _list(_ref("numbers")),
         "duration": _any(text, {"const": 0}),
@@ -151,9 +152,9 @@ def json_schema() -> Schema:
         )
         definitions["Converter"]["properties"][side] = written | {"description": ends["description"]}
     data = _any({"type": "string"}, _ref("ColumnOptions"))
-    sections = {
+    sections: dict[str, Schema] = {
         "format": {"const": FORMAT},
-        "name": _ref("number"),
+        "name": {"type": ["number", "string"]},
         "description": {"type": "string"},
         "units": _ref("Units"),
         "time": _ref("Time"),

@@ -218,6 +218,9 @@ class _Reader:
         if not time_is_faulty:
             with self.at("time"):
                 axis = resolve_axis(time, self.document, data, self.files)
+        if axis and time.holidays:
+            with self.at("time", "holidays"):
+                axis = replace(axis, holidays=time.holidays.within(axis.start.date(), axis.index[-1].date()))
         values = Values(axis or TimeAxis.unknown(), units, self.files, self._mapping("series"), data)
         values.data_is_faulty, values.axis_is_known = data_is_faulty, axis is not None
         for name in values.named:

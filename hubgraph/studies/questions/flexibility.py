@@ -9,7 +9,7 @@ from hubgraph.documents.common import Series
 from hubgraph.errors import InputError, NoSolutionError, suggest
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints, TimeAxis
-from hubgraph.series.clock import in_window
+from hubgraph.series.windows import means_window, window_steps
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.questions.dispatch import Optimum
@@ -18,7 +18,7 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.nodes import Grid
 
 Steps = str | Sequence[int] | None
-"""Step numbers from 0; or text: `3,8-11`, or a window by the clock such as `17:00-20:00`; or None for all."""
+"""Step numbers from 0; or text: `3,8-11`, or a window such as `Mon-Fri 17:00-20:00`; or None for all."""
 
 
 def ties_of(hub: Hub, wanted: Sequence[str] = ()) -> list[str]:
@@ -36,8 +36,8 @@ def ties_of(hub: Hub, wanted: Sequence[str] = ()) -> list[str]:
 def steps_of(axis: TimeAxis, wanted: Steps) -> Ints:
     if wanted is None:
         return np.arange(axis.steps)
-    if isinstance(wanted, str) and ":" in wanted:
-        steps = np.flatnonzero(in_window(wanted, axis.clock)).tolist()
+    if isinstance(wanted, str) and means_window(wanted):
+        steps = np.flatnonzero(window_steps(wanted, axis)).tolist()
     elif isinstance(wanted, str):
         steps = []
         for part in wanted.split(","):

@@ -13,7 +13,7 @@ from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.fields import NOT_NEGATIVE, POSITIVE, BusName, SinglePower, doc, series
 from hubgraph.topology.schema.node import Node, Port
 
-_VALUE_FORMS = {"daily", "by_time", "file", "series"}
+_VALUE_FORMS = {"daily", "by_time", "file", "series", "formula"}
 
 
 class Input(Edge):

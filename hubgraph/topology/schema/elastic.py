@@ -8,7 +8,7 @@ import numpy as np
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis, spans
-from hubgraph.series.clock import in_window
+from hubgraph.series.windows import share_out
 from hubgraph.topology.schema.base import Finding, Scope, Section
 from hubgraph.topology.schema.fields import (
     ANY,
@@ -86,17 +86,8 @@ def _tariff_periods(written: Any, scope: Scope) -> tuple[tuple[str, ...], Ints]:
         raise InputError(
             "expected a mapping of names to windows, such as {peak: 10:00-15:00, flat: otherwise}."
         )
-    minutes = np.arange(0, DAY, 60)
-    tariff = np.full(len(minutes), -1)
-    rest = -1
-    for position, (name, window) in enumerate(written.items()):
-        if window == "otherwise" and rest < 0:
-            rest = position
-        elif (tariff[held := in_window(window, minutes)] >= 0).any():
-            raise InputError(f'the period "{name}" overlaps another.')
-        else:
-            tariff[held] = position
-    tariff = np.where(tariff < 0, rest, tariff)[scope.values.axis.clock // 60]
+    windows = [(f'the period "{name}"', scope.values.window(window)) for name, window in written.items()]
+    tariff = share_out(windows, scope.values.axis)
     if (tariff < 0).any():
         when = scope.values.axis.label(int(np.argmin(tariff)))
         raise InputError(f"no period holds {when}. Widen one, or make one `otherwise`.")

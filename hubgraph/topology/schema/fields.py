@@ -9,8 +9,8 @@ from pydantic import Field, GetCoreSchemaHandler, StrictBool, ValidationInfo
 from pydantic_core import CoreSchema, core_schema
 
 from hubgraph.errors import InputError, suggest
-from hubgraph.series import clock
-from hubgraph.series.axis import DAY, Floats, Mask, TimeAxis
+from hubgraph.series import clock, windows
+from hubgraph.series.axis import Floats, Mask, TimeAxis
 from hubgraph.series.units import Dimension
 from hubgraph.series.values import LARGEST, Values, describe
 from hubgraph.topology.schema.base import Scope, scope_of
@@ -163,17 +163,17 @@ def _node(written: Any, scope: Scope) -> str:
 
 @dataclass(frozen=True)
 class ClockWindow:
-    """The steps that start in a window, and its longest unbroken stretch in hours."""
+    """The steps that start in a window, and a bound on its longest unbroken stretch in hours, up to 24."""
 
     steps: Mask
     longest: float
+    whole_days: Mask
+    """The steps of the days that it holds from midnight to midnight."""
 
 
 def _window(written: Any, scope: Scope) -> ClockWindow:
-    text = scope.values.constant(written)
-    two_days = clock.in_window(text, np.arange(0, 2 * DAY, 60))
-    longest = np.diff(np.flatnonzero(~np.concatenate(([False], two_days, [False])))).max() - 1
-    return ClockWindow(clock.in_window(text, scope.values.axis.clock), min(24.0, float(longest) / 60))
+    window, axis = windows.Window.read(scope.values.window(written)), scope.values.axis
+    return ClockWindow(window.steps(axis), window.longest(), window.whole_days(axis))
 
 
 def doc(description: str, default: Any = ..., **options: Any) -> Any:

@@ -106,7 +106,7 @@ class Shiftable(Response):
 
     def _starts(self, day: slice, usual: int, length: int) -> Ints:
         # A run may pass midnight where the window does; a window of the whole day ends there.
-        end = day.stop if self.window.longest == 24 else day.stop + length - 1
+        end = day.stop if self.window.whole_days[usual] else day.stop + length - 1
         held = np.concatenate(([0], np.cumsum(self.window.steps[day.start : end])))
         fits = held[length:] - held[: max(0, len(held) - length)] == length
         return np.union1d(day.start + np.flatnonzero(fits), [usual]).astype(np.int64)

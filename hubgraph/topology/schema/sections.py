@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 from hubgraph.errors import InputError
 from hubgraph.series import clock
 from hubgraph.series.axis import Floats
+from hubgraph.series.holidays import Holidays
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.schema.base import Section
 from hubgraph.topology.schema.fields import (
@@ -56,6 +57,7 @@ def _timezone(name: str) -> str:
 
 
 _TEXT = WithJsonSchema({"type": "string"})
+_TEXTS = WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": {"type": "string"}}]})
 
 
 class Time(Section):
@@ -70,6 +72,9 @@ class Time(Section):
     steps: Annotated[int, Field(strict=True, ge=1, le=MAX_STEPS)] | None = doc("How many there are.", None)
     timezone: Annotated[str, AfterValidator(_timezone)] | None = doc(
         "Such as `Europe/Berlin` or `UTC+1`.", None
+    )
+    holidays: Annotated[Holidays, BeforeValidator(Holidays.read), _TEXTS] | None = doc(
+        "A list of dates, or a region such as `DE-BY` or `CN`; a list may hold both.", None
     )
 
 
