@@ -25,6 +25,8 @@ class Schedule:
 
     series: dict[Key, Floats]
     lines: dict[Line, float]
+    solves: int = 1
+    """How many solutions it is stitched from."""
 
     def of_kind(self, kind: str) -> dict[str, Floats]:
         return {key[1]: values for key, values in self.series.items() if key[0] == kind}

@@ -1,33 +1,46 @@
-"""Checks a schedule against the hub itself, in plain arithmetic that shares nothing with the model or
-solver.
+"""Checks a schedule against a hub's validated keys, in plain arithmetic.
+
+The audit reads the keys' values and calls none of their methods: signs, factors, periods, stays and costs
+are all worked out again here, so that a slip in what the model is built from cannot pass unseen.
 """
 
 from hubgraph.errors import AuditError
 from hubgraph.solver.compiled import Schedule
-from hubgraph.studies.audit import accounts, edges, nodes, responses
-from hubgraph.studies.audit.auditor import Auditor
+from hubgraph.studies.audit import accounts, carbon, edges, reserve
+from hubgraph.studies.audit.auditor import Auditor, check_of
 from hubgraph.topology.hub import Hub
 
-_CHECKS = (
-    edges.buses,
-    edges.limits,
-    edges.commitments,
-    nodes.converters,
-    nodes.stores,
-    nodes.grids,
-    nodes.renewables,
-    nodes.vehicles,
-    nodes.reserve,
-    responses.demands,
-    accounts.carbon,
-    accounts.totals,
-)
+_AFTER_THE_NODES = (edges.buses, reserve.cover, carbon.trading)
 
 
 def audit(hub: Hub, schedule: Schedule) -> None:
+    """Every rule must hold, and each account of the ledger must be what the schedule owes."""
+    auditor = _examined(hub, schedule)
+    accounts.settled(auditor)
+    _conclude(auditor)
+
+
+def audit_within_cost(hub: Hub, schedule: Schedule, limit: float | None) -> None:
+    """For a schedule whose cost was not minimised, so that its ledger may overstate what it owes.
+
+    Every rule must hold, and what it owes must keep within the limit.
+    """
+    auditor = _examined(hub, schedule)
+    if limit is not None:
+        accounts.within(auditor, limit)
+    _conclude(auditor)
+
+
+def _examined(hub: Hub, schedule: Schedule) -> Auditor:
     auditor = Auditor(hub, schedule)
-    for check in _CHECKS:
+    for name, node in hub.nodes.items():
+        check_of("nodes", node.type)(auditor, name, node)
+    for check in _AFTER_THE_NODES:
         check(auditor)
+    return auditor
+
+
+def _conclude(auditor: Auditor) -> None:
     if auditor.failures:
         raise AuditError(
             "the solver's schedule fails the audit, so it is withheld. Numbers that span many orders of "

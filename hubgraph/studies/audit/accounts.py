@@ -1,29 +1,32 @@
-"""The audit of the ledger: carbon in closed form, and every account against what the other checks
-found owing.
-"""
+"""The audit of the ledger: each of its lines against what the other checks found owing."""
+
+from collections import defaultdict
 
 from hubgraph.model.ledger import OWN_COSTS
-from hubgraph.studies.audit.auditor import TOLERANCE, Auditor
-from hubgraph.studies.results.carbon_position import position
+from hubgraph.studies.audit.auditor import Auditor, Owed
+from hubgraph.studies.audit.tolerances import RELATIVE
 
 
-def carbon(audit: Auditor) -> None:
-    spec = audit.hub.carbon
-    emissions, allowance = position(audit.hub, audit.schedule)
-    audit.equal("the total emissions", audit.schedule.total("emissions"), emissions.sum())
-    audit.equal("the total allowance", audit.schedule.total("allowance"), allowance.sum())
-    if spec is not None:
-        audit.owe("carbon", audit.hub.carbon_account, sum(map(spec.cost, (emissions - allowance).tolist())))
-        if spec.cap is not None:
-            audit.at_most("the carbon cap", emissions, spec.cap)
-
-
-def totals(audit: Auditor) -> None:
-    posted = {line[1:]: amount for line, amount in audit.schedule.lines.items() if line[0] == "cost"}
-    allowed = TOLERANCE * max(1.0, audit.turnover) + audit.tolerance
-    for account, node in {**posted, **audit.owed}:
-        ledger, owed = posted.get((account, node), 0.0), audit.owed.get((account, node), 0.0)
-        if node != OWN_COSTS and not abs(ledger - owed) <= allowed:
+def settled(audit: Auditor) -> None:
+    """Money, carbon and curtailed energy each have the tolerance of their own turnover."""
+    posted: dict[tuple[str, str, str], float] = defaultdict(float)
+    for (kind, account, node), amount in audit.schedule.lines.items():
+        if node != OWN_COSTS:
+            posted[kind, account if kind == "cost" else "", node] += amount
+    turnover: dict[str, float] = defaultdict(float)
+    for line, owed in audit.owed.items():
+        turnover[line[0]] += owed.turnover
+    for line in dict.fromkeys([*posted, *audit.owed]):
+        (quantity, account, node), owed = line, audit.owed.get(line, Owed())
+        if not abs(posted[line] - owed.amount) <= RELATIVE * turnover[quantity] + owed.leeway:
             audit.failures.append(
-                f"the account {account} of {node} holds {ledger:.8g}, but {owed:.8g} is owed"
+                f"the account {account or quantity} of {node} holds {posted[line]:.8g}, "
+                f"but {owed.amount:.8g} is owed"
             )
+
+
+def within(audit: Auditor, limit: float) -> None:
+    costs = [owed for line, owed in audit.owed.items() if line[0] == "cost"]
+    own = sum(amount for line, amount in audit.schedule.lines.items() if line[2] == OWN_COSTS)
+    tolerance = sum(RELATIVE * owed.turnover + owed.leeway for owed in costs) + RELATIVE * abs(limit)
+    audit.at_most("the limit on cost", sum(owed.amount for owed in costs) + own, limit, tolerance)

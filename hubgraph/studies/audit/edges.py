@@ -1,103 +1,119 @@
-"""The audit of balances, and of the keys that every edge takes."""
+"""The audit of the keys that every edge takes, and of the buses' balances."""
 
 import numpy as np
 
-from hubgraph.series.axis import Floats, spans
-from hubgraph.studies.audit.auditor import Auditor, runs
-from hubgraph.topology.hub import Link
-from hubgraph.topology.schema.edges import Commitment, Edge, Size
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.studies.audit.auditor import Auditor, Carried, Numbers, rises, runs
+from hubgraph.studies.audit.calendar import firsts
+from hubgraph.studies.audit.reserve import headroom, held_on
+from hubgraph.studies.audit.sizes import chosen_size
+from hubgraph.studies.audit.tolerances import HOURS, RELATIVE, WHOLE_NUMBER
+from hubgraph.topology.schema.edges import Commitment, Edge
 from hubgraph.topology.schema.nodes import Grid
 
 
+def carried(
+    audit: Auditor,
+    node: str,
+    bus: str,
+    keys: Edge,
+    *,
+    into_bus: bool,
+    most: Numbers = np.inf,
+    sized: bool = True,
+) -> Carried:
+    """Check an edge, and enter it in its bus's balance. A node's check calls this for each of its edges.
+
+    `most` is a limit that the node sets. `sized` is false if the node gives `size` a meaning of its own.
+    """
+    name = f"{node}->{bus}" if into_bus else f"{bus}->{node}"
+    flow = audit["flow", name]
+    audit.at_most(f"min of {name}", keys.min, flow)
+    if keys.max is not None:
+        audit.at_most(f"max of {name}", flow, keys.max)
+        most = np.minimum(most, keys.max)
+    if keys.size and sized:
+        size = chosen_size(audit, name, node, keys.size, audit.power)
+        audit.at_most(f"the size of {name}", flow, size)
+        most = np.minimum(most, size)
+    if keys.max_energy is not None:
+        energy = float(flow.sum()) * audit.dt
+        audit.at_most(f"max_energy of {name}", energy, keys.max_energy, audit.energy + RELATIVE * energy)
+    on = audit.states(f"on or off for {name}", ("on", name)) if keys.commitment else None
+    edge = Carried(name, node, bus, into_bus, keys, flow, most, on)
+    if keys.commitment and on is not None:
+        _commitment(audit, edge, keys.commitment, on)
+    else:
+        ramps(audit, name, keys, flow)
+    _costs(audit, edge)
+    if (held := held_on(audit, edge)) is not None:
+        headroom(audit, edge, held)
+    audit.edges.append(edge)
+    return edge
+
+
 def buses(audit: Auditor) -> None:
-    for bus in audit.hub.buses:
-        sides = (audit.hub.links_into(bus), audit.hub.links_out_of(bus))
-        into, out_of = (sum(map(audit.flow, links), np.zeros(audit.axis.steps)) for links in sides)
-        audit.equal(f"the balance of {bus}", into, out_of)
+    surplus = {bus: np.zeros(audit.steps) for bus in audit.hub.buses}
+    for edge in audit.edges:
+        surplus[edge.bus] += edge.flow if edge.into_bus else -edge.flow
+    for bus, power in surplus.items():
+        audit.equal(f"the balance of {bus}", power, 0.0)
+    checked = {edge.name for edge in audit.edges}
+    for key in audit.schedule.series:
+        if key[0] == "flow" and key[1] not in checked:
+            audit.failures.append(f"no node's check covers the edge {key[1]}")
 
 
-def limits(audit: Auditor) -> None:
-    for link in audit.hub.links:
-        edge, flow = link.edge, audit.flow(link)
-        audit.at_most(f"min of {link.name}", edge.min, flow)
-        if edge.max is not None:
-            audit.at_most(f"max of {link.name}", flow, edge.max)
-        if edge.max_energy is not None:
-            audit.at_most(f"max_energy of {link.name}", flow.sum() * audit.dt, edge.max_energy)
-        if edge.size:
-            total = sized(audit, audit.hub.sized_as(link), link.node, edge.size)
-            audit.at_most(f"the size of {link.name}", flow, total if edge.sizes_max else np.inf)
-        if not edge.commitment:
-            ramps(audit, link.name, edge, flow)
-        for account, rate in edge.rates():
-            audit.owe(account, link.node, rate * flow * audit.dt)
-        if edge.peak_price is not None:
-            audit.owe(
-                "peak", link.node, edge.peak_price * peaks(edge, flow, audit.axis.periods(edge.peak_period))
-            )
+def _costs(audit: Auditor, edge: Carried) -> None:
+    keys = edge.keys
+    if keys.cost is not None:
+        audit.owe_for_energy("operation", edge.node, keys.cost, edge.flow)
+    for account, price in keys.costs.items():
+        audit.owe_for_energy(account, edge.node, price, edge.flow)
+    if keys.peak_price is not None:
+        charged = peaks(keys, edge.flow, audit.calendar.periods(keys.peak_period))
+        audit.owe("peak", edge.node, keys.peak_price, charged, audit.power)
 
 
-def peaks(edge: Edge, flow: Floats, periods: np.ndarray) -> Floats:
+def peaks(edge: Edge, flow: Floats, periods: Ints) -> Floats:
     """The power that is charged for in each period."""
-    highest = np.array([flow[span].max() for span in spans(periods)])
+    highest = np.maximum.reduceat(flow, firsts(periods))
     highest[0] = max(highest[0], edge.peak_floor)
     return highest
-
-
-def sized(audit: Auditor, subject: str, node: str, size: Size) -> float:
-    added = audit.size(subject) - size.existing
-    is_built = not size.has_fixed_cost or audit["built", subject][0] > 0.5
-    audit.at_most(f"size.min of {subject}", size.min if is_built else 0.0, added)
-    audit.at_most(f"size.max of {subject}", added, size.most - size.existing if is_built else 0.0)
-    audit.owe(
-        "investment", node, added * size.unit_cost(audit.axis) + is_built * size.building_cost(audit.axis)
-    )
-    return audit.size(subject)
 
 
 def ramps(
     audit: Auditor,
     subject: str,
-    spec: Edge | Grid,
+    keys: Edge | Grid,
     power: Floats,
-    at_start: Floats | float = 0.0,
-    at_stop: Floats | float = 0.0,
+    at_start: Numbers = 0,
+    at_stop: Numbers = 0,
 ) -> None:
-    rise = np.diff(power, prepend=power[0] if spec.initial_power is None else spec.initial_power)
-    if spec.ramp_up is not None:
-        audit.at_most(f"ramp_up of {subject}", rise, np.maximum(spec.ramp_up * audit.dt, at_start))
-    if spec.ramp_down is not None:
-        audit.at_most(f"ramp_down of {subject}", -rise, np.maximum(spec.ramp_down * audit.dt, at_stop))
+    if keys.ramp_up is None and keys.ramp_down is None:
+        return
+    rise = rises(power, power[0] if keys.initial_power is None else keys.initial_power)
+    if keys.ramp_up is not None:
+        audit.at_most(f"ramp_up of {subject}", rise, np.maximum(keys.ramp_up * audit.dt, at_start))
+    if keys.ramp_down is not None:
+        audit.at_most(f"ramp_down of {subject}", -rise, np.maximum(keys.ramp_down * audit.dt, at_stop))
 
 
-def commitments(audit: Auditor) -> None:
-    for link in audit.hub.links:
-        if link.edge.commitment:
-            _commitment(audit, link, link.edge.commitment)
-
-
-def _commitment(audit: Auditor, link: Link, spec: Commitment) -> None:
-    flow, state = audit.flow(link), audit["on", link.name]
-    on = state.round()
-    audit.holds(f"on or off for {link.name}", np.abs(state - on) < 1e-5)
-    audit.at_most(f"no flow while {link.name} is off", flow * (1 - on), 0.0)
-    audit.at_most(f"commitment.min of {link.name}", spec.min * on, flow)
-    switch = np.diff(on, prepend=float(spec.initially_on))
-    starts, stops = switch > 0, switch < 0
-    ramps(
-        audit,
-        link.name,
-        link.edge,
-        flow,
-        spec.min * starts,
-        np.concatenate((spec.min[:1], spec.min[:-1])) * stops,
-    )
-    for is_on, first, end in runs(np.concatenate(([float(spec.initially_on)], on))):
-        before = np.inf if spec.initial_duration is None else spec.initial_duration
+def _commitment(audit: Auditor, edge: Carried, keys: Commitment, on: Floats) -> None:
+    name, flow = edge.name, edge.flow
+    audit.at_most(f"no flow while {name} is off", flow * (1 - on), 0.0)
+    audit.at_most(f"commitment.min of {name}", keys.min * on, flow)
+    switch = rises(on, float(keys.initially_on))
+    starts, stops = np.maximum(switch, 0), np.maximum(-switch, 0)
+    least_before = np.concatenate((keys.min[:1], keys.min[:-1]))
+    ramps(audit, name, edge.keys, flow, keys.min * starts, least_before * stops)
+    before = np.inf if keys.initial_duration is None else keys.initial_duration
+    for is_on, first, end in runs(np.concatenate(([float(keys.initially_on)], on))):
         hours = (end - first) * audit.dt if first else (end - 1) * audit.dt + before
+        key, least = ("min_up", keys.min_up) if is_on else ("min_down", keys.min_down)
         is_cut_short = end == len(on) + 1
-        key, least = ("min_up", spec.min_up) if is_on else ("min_down", spec.min_down)
-        audit.holds(f"{key} of {link.name}", is_cut_short or hours >= least - 1e-9)
-    audit.owe("start", link.node, spec.start_cost * starts)
-    audit.owe("stop", link.node, spec.stop_cost * stops)
-    audit.owe("running", link.node, spec.running_cost * on * audit.dt)
+        if not is_cut_short and hours < least - HOURS:
+            audit.failures.append(f"{key} of {name} is not kept")
+    audit.owe("start", edge.node, keys.start_cost, starts, WHOLE_NUMBER)
+    audit.owe("stop", edge.node, keys.stop_cost, stops, WHOLE_NUMBER)
+    audit.owe("running", edge.node, keys.running_cost * audit.dt, on, WHOLE_NUMBER)

@@ -10,9 +10,11 @@ from hubgraph.documents.envelope import BudgetEnvelope, CouplingFront, EnvelopeD
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
+from hubgraph.solver.compiled import Compiled
 from hubgraph.solver.problem import Problem
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
+from hubgraph.studies.audit import audit_within_cost
 from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
@@ -76,17 +78,23 @@ class EnvelopeQuestion:
 class _Job:
     """All that a worker needs."""
 
+    hub: Hub
+    compiled: Compiled
     problems: list[Problem]
+    cost_limits: list[float | None]
     exchange: dict[str, Linear]
     cheapest: Floats
-    dt: float
     points: int
     settings: Settings
 
     def objective(self, tie: str, bound: str, step: int) -> Linear:
         net = self.exchange[tie]
-        quantity = net[step : step + 1] if bound.startswith("power") else net[: step + 1].total() * self.dt
-        return quantity * _sign(bound)
+        if bound.startswith("power"):
+            return net[step : step + 1] * _sign(bound)
+        return net[: step + 1].total() * (self.hub.axis.dt * _sign(bound))
+
+    def audit(self, budget: int, x: Floats) -> None:
+        audit_within_cost(self.hub, self.compiled.schedule(x), self.cost_limits[budget])
 
 
 @dataclass(frozen=True)
@@ -127,6 +135,7 @@ def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
                 return None
             if found.x is not None:
                 x = found.x
+                job.audit(part.budget, x)
                 answers.append(
                     _Answer(step, found.gap, sign * found.objective, is_whole=not found.was_stopped)
                 )
@@ -135,6 +144,8 @@ def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
         if coupled.points and not coupled.stopped:
             x = coupled.points[0].solution.columns
             points = coupled.points[:: int(sign)]
+            for point in points:
+                job.audit(part.budget, point.solution.columns)
             gap = max(point.solution.gap for point in points)
             answers.append(_Answer(step, gap, points=[listed(sign * point.values) for point in points]))
     return answers
@@ -169,7 +180,8 @@ def envelope(
         cheapest = plant.optimum.summary()
         limits = [None if e is None else plant.min_cost + (e - 1) * abs(plant.min_cost) for e in budgets]
         problems = [_within_cost(plant, limit) for limit in limits]
-        job = _Job(problems, plant.exchange, plant.optimum.solution.columns, hub.axis.dt, points, settings)
+        compiled, x = plant.optimum.compiled, plant.optimum.solution.columns
+        job = _Job(hub, compiled, problems, limits, plant.exchange, x, points, settings)
         parts = list(_parts(len(budgets), ties, steps, with_fronts=points > 0 and len(ties) == 2))
         answers: dict[_Part, list[_Answer]] = {}
         for part, found in workers.map(_solve_part, job, sorted(parts, key=_turn)):

@@ -81,7 +81,7 @@ def roll(
             lines[line] = lines.get(line, 0.0) + amount
         gaps.append(solution.gap)
 
-    stitched = Schedule(planned, lines)
+    stitched = Schedule(planned, lines, len(starts))
     body = summarise(hub, stitched, "feasible", None)
     body["rolling"] = {
         "window_steps": kept,

@@ -1,0 +1,74 @@
+"""The audit of a converter: fixed ratios, a part-load curve, or an operating region."""
+
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.studies.audit.auditor import Auditor, Carried
+from hubgraph.studies.audit.edges import carried
+from hubgraph.studies.audit.reserve import headroom, held_on
+from hubgraph.topology.schema.converter import Converter
+
+
+def check(audit: Auditor, name: str, node: Converter) -> None:
+    written = node.curve or node.region or []
+    edges = [
+        carried(
+            audit,
+            name,
+            bus,
+            keys,
+            into_bus=into_bus,
+            most=max((point[bus] for point in written), default=np.inf),
+        )
+        for into_bus, side in ((False, node.inputs), (True, node.outputs))
+        for bus, keys in side.items()
+    ]
+    if written:
+        points = np.array([[point[edge.bus] for edge in edges] for point in written])
+        _by_points(audit, name, edges, points, "curve" if node.curve else "region")
+    else:
+        factors = [keys.ratio for keys in node.inputs.values()]
+        _by_ratios(audit, name, edges, factors + [keys.efficiency for keys in node.outputs.values()])
+
+
+def _by_ratios(audit: Auditor, name: str, edges: list[Carried], factors: list[Floats]) -> None:
+    activity = edges[0].flow / factors[0]
+    for edge, factor in zip(edges[1:], factors[1:], strict=True):
+        audit.equal(f"the ratios of {name}", edge.flow, activity * factor)
+    for own, own_factor in zip(edges, factors, strict=True):
+        if (held := held_on(audit, own)) is not None:
+            audit.at_most(f"the headroom of {name}", held * (own_factor == 0), 0.0)
+            beyond_noise = np.maximum(held - audit.power, 0)
+            called = np.divide(beyond_noise, own_factor, out=np.zeros(audit.steps), where=own_factor > 0)
+            for edge, factor in zip(edges, factors, strict=True):
+                headroom(audit, edge, called * factor)
+
+
+def _by_points(audit: Auditor, name: str, edges: list[Carried], points: Floats, shape: str) -> None:
+    """It runs on its curve or in its region, or else carries nothing. A committed edge says which."""
+    powers = np.column_stack([edge.flow for edge in edges])
+    from_shape = _from_curve(powers, points) if shape == "curve" else _from_region(powers, points)
+    from_rest = np.abs(powers).max(axis=1)
+    states = [edge.on for edge in edges if edge.on is not None]
+    for state in states[1:]:
+        audit.holds(f"one state for all edges of {name}", state == states[0])
+    is_running = states[0] > 0 if states else from_shape <= np.maximum(from_rest, audit.power)
+    audit.at_most(f"the {shape} of {name}", np.where(is_running, from_shape, from_rest), 0.0)
+    for edge in edges:
+        if (held := held_on(audit, edge)) is not None:
+            audit.at_most(f"no reserve while {name} is off", held * ~is_running, 0.0)
+
+
+def _from_curve(powers: Floats, points: Floats) -> Floats:
+    on_curve = np.column_stack([np.interp(powers[:, 0], points[:, 0], column) for column in points.T])
+    return np.asarray(np.abs(powers - on_curve).max(axis=1), dtype=np.float64)
+
+
+def _from_region(powers: Floats, corners: Floats) -> Floats:
+    from scipy.optimize import nnls
+
+    scale = float(corners.max()) or 1.0
+    system = np.vstack((corners.T / scale, np.ones(len(corners))))
+    distinct, of_step = np.unique(powers, axis=0, return_inverse=True)
+    distances = [nnls(system, np.append(point / scale, 1.0))[1] * scale for point in distinct]
+    return np.asarray(distances, dtype=np.float64)[of_step]

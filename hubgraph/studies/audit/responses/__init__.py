@@ -1,0 +1,48 @@
+"""A file for each type of response, named as the type, with one function `check(subject, response)`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.studies.audit.auditor import Auditor, Numbers, amount_of
+from hubgraph.studies.audit.tolerances import RELATIVE
+from hubgraph.topology.schema.fields import Amount
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One response of one demand."""
+
+    audit: Auditor
+    demand: str
+    name: str
+    profile: Floats
+
+    def key(self, what: str) -> tuple[str, ...]:
+        return "response", self.demand, self.name, what
+
+    @property
+    def change(self) -> Floats:
+        return self.audit[self.key("change")]
+
+    def rule(self, key: str) -> str:
+        return f"{key} of {self.demand}.{self.name}"
+
+    def power(self, amount: Amount) -> Floats:
+        return amount_of(amount, self.profile)
+
+    def stays_within(self, most_removed: Numbers, most_added: Numbers) -> None:
+        self.audit.at_most(self.rule("the most removed"), -self.change, most_removed)
+        self.audit.at_most(self.rule("the most added"), self.change, most_added)
+
+    def conserves(self, period: str) -> None:
+        audit = self.audit
+        net, moved = (
+            audit.calendar.sums(period, own) * audit.dt for own in (self.change, np.abs(self.change))
+        )
+        audit.equal(self.rule("conservation"), net, 0.0, audit.energy + RELATIVE * moved)
+
+    def owe(self, price: Floats, power: Floats) -> None:
+        """For the part of a power that is above zero."""
+        self.audit.owe_for_energy("response", self.demand, price, np.maximum(power, 0))
