@@ -1,44 +1,30 @@
 """Aligned text for a terminal. Users' names are printed as they are, never read as markup."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
 
 import click
 
-Cell = str | float | int | None
+from hubgraph.views.text import Block, Heading, Table, printable
 
 
-def number(value: float | None) -> str:
-    if value is None:
-        return "-"
-    digits = 2 if abs(value) >= 1 or abs(value) < 5e-5 else 4
-    return f"{round(value, digits) + 0.0:,.{digits}f}"
+def show(block: Block) -> None:
+    if isinstance(block, Heading):
+        click.secho(printable(block.text), bold=True)
+    elif isinstance(block, Table):
+        _table(block)
+    else:
+        click.echo(block)
 
 
 def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
-    )
+    spacing = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in spacing)
 
 
-def printable(text: str) -> str:
-    return "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
-
-
-def heading(text: str) -> None:
-    click.secho(printable(text), bold=True)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    """Text to the left and numbers to the right. With no rows, nothing is printed."""
-    body = list(rows)
-    if not body:
+def _table(table: Table) -> None:
+    if not table.rows:
         return
-    is_text = [all(isinstance(cell, str) for cell in column) for column in zip(*body, strict=True)]
-    lines = [[printable(cell) for cell in header]] + [
-        [printable(str(cell)) if isinstance(cell, str | int) else number(cell) for cell in row]
-        for row in body
-    ]
+    lines, is_text = table.lines(), table.text_columns()
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     click.echo()
     for position, line in enumerate(lines):
@@ -46,5 +32,5 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
             cell + " " * (width - _width(cell)) if left else " " * (width - _width(cell)) + cell
             for cell, width, left in zip(line, widths, is_text, strict=True)
         ]
-        if position or any(header):
+        if position or any(table.header):
             click.secho("  " + "  ".join(cells).rstrip(), bold=position == 0)

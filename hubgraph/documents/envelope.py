@@ -50,8 +50,14 @@ class EnvelopeDocument(ResultDocument):
     schedule: NotRequired[DispatchDocument]
 
 
+def limits(bounds: TieBounds, quantity: Quantity) -> tuple[SeriesWithHoles, SeriesWithHoles]:
+    """The least and the greatest."""
+    if quantity == "power":
+        return bounds["power_min"], bounds["power_max"]
+    return bounds["energy_min"], bounds["energy_max"]
+
+
 def band(bounds: TieBounds, quantity: Quantity) -> tuple[SeriesWithHoles, Series, SeriesWithHoles]:
     """The least, the cheapest schedule's, and the greatest."""
-    if quantity == "power":
-        return bounds["power_min"], bounds["power_cheapest"], bounds["power_max"]
-    return bounds["energy_min"], bounds["energy_cheapest"], bounds["energy_max"]
+    least, most = limits(bounds, quantity)
+    return least, bounds["power_cheapest"] if quantity == "power" else bounds["energy_cheapest"], most

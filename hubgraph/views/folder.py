@@ -2,21 +2,23 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 
+from hubgraph.documents.common import ResultDocument
+from hubgraph.views.kinds.registry import KINDS, view_of
 from hubgraph.errors import InputError
-from hubgraph.topology.outline import Document
 from hubgraph.version import RESULT_FORMAT
-from hubgraph.views.tables import KINDS, table_names, tables
 from hubgraph.whole_files import replacing
 
 SUMMARY = "summary.json"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def to_json(result: Document) -> str:
+def to_json(result: Mapping[str, object]) -> str:
     return json.dumps(result, ensure_ascii=False)
 
 
@@ -36,11 +38,11 @@ def check_folder(folder: Path, kind: str) -> list[Path]:
     try:
         before = read_folder(folder)
         earlier = [folder / SUMMARY] + [
-            folder / f"{name}.csv" for name in table_names(before["kind"]) if name in before["tables"]
+            folder / f"{name}.csv" for name in KINDS[before["kind"]].table_names() if name in before["tables"]
         ]
     except (InputError, KeyError):
         pass
-    for path in [folder / SUMMARY] + [folder / f"{name}.csv" for name in table_names(kind)]:
+    for path in [folder / SUMMARY] + [folder / f"{name}.csv" for name in KINDS[kind].table_names()]:
         if path.exists() and path not in earlier:
             raise InputError(
                 f"{path} is not from an earlier result, and might be overwritten. Choose another folder."
@@ -48,9 +50,9 @@ def check_folder(folder: Path, kind: str) -> list[Path]:
     return earlier
 
 
-def write_folder(result: Document, folder: Path) -> None:
+def write_folder(result: ResultDocument, folder: Path) -> None:
     earlier = check_folder(folder, result["kind"])
-    made = tables(result)
+    made = view_of(result).tables()
     with replacing(folder) as draft:
         draft.mkdir()
         for name, table in made.items():
@@ -58,13 +60,13 @@ def write_folder(result: Document, folder: Path) -> None:
             _as_text(table).to_csv(
                 draft / f"{name}.csv", index=False, encoding="utf-8-sig" if _is_foreign(result) else "utf-8"
             )
-        (draft / SUMMARY).write_text(to_json(result | {"tables": list(made)}), encoding="utf-8")
+        (draft / SUMMARY).write_text(to_json({**result, "tables": list(made)}), encoding="utf-8")
     for path in earlier:
         if path.name != SUMMARY and path.stem not in made:
             path.unlink(missing_ok=True)
 
 
-def _is_foreign(result: Document) -> bool:
+def _is_foreign(result: ResultDocument) -> bool:
     return not to_json({key: result.get(key) for key in ("hub", "cases", "costs")}).isascii()
 
 
@@ -84,7 +86,7 @@ def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename(columns=_no_formula)
 
 
-def read_folder(folder: Path) -> Document:
+def read_folder(folder: Path) -> ResultDocument:
     path = folder / SUMMARY if folder.is_dir() else folder
     try:
         result = json.loads(path.read_bytes())
@@ -98,4 +100,4 @@ def read_folder(folder: Path) -> Document:
         raise InputError(f"{path}: is no hubgraph result.")
     if result["format"] != RESULT_FORMAT or result["kind"] not in KINDS:
         raise InputError(f"{path}: was written by a newer hubgraph. Update to read it.")
-    return result
+    return cast(ResultDocument, result)

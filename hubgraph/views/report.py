@@ -11,30 +11,23 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.outline import Outline
+from hubgraph.views.kinds.registry import view_of
+from hubgraph.views.text import Cell
 from hubgraph.views import report_facts as facts
 from hubgraph.views.charts.catalogue import sections, timeline_of
 from hubgraph.views.charts.figure import Figure, number
 from hubgraph.views.charts.panels import is_active
 from hubgraph.views.graph.export import graph_svg, sankey_svg
-from hubgraph.views.tables import schedule_of
 from hubgraph.whole_files import replacing
 
 MOST_BYTES = 9_900_000
 _MOST_ROWS = 300
-_KINDS = {
-    "dispatch": "Schedule",
-    "envelope": "Flexibility envelope",
-    "follow": "Followed exchange",
-    "offer": "Offer curve",
-    "pareto": "Pareto front",
-    "compare": "Scenario comparison",
-    "sweep": "Parameter sweep",
-    "fleet": "Fleet",
-}
 
 
-def write_report(document: Document, path: Path) -> None:
+def write_report(document: ResultDocument, path: Path) -> None:
     thinning = 1
     page = _page(document, thinning)
     while len(page) > MOST_BYTES and len(timeline_of(document, thinning).windows) > 1:
@@ -55,10 +48,10 @@ def _asset(name: str) -> str:
     return files("hubgraph.views").joinpath(name).read_text(encoding="utf-8")
 
 
-def _page(document: Document, thinning: int) -> bytes:
-    hub, schedule = document["hub"], schedule_of(document)
+def _page(document: ResultDocument, thinning: int) -> bytes:
+    view = view_of(document)
+    hub, schedule = view.hub, view.schedule()
     of_study, of_schedule = sections(document, thinning)
-    is_fleet = document["kind"] == "fleet"
     notes = [*document["notes"], *(schedule["notes"] if schedule else ())]
     if thinning > 1:
         notes.append(
@@ -66,26 +59,25 @@ def _page(document: Document, thinning: int) -> bytes:
             "The saved tables hold every step."
         )
     parts = {heading: "".join(map(_figure, figures)) for heading, figures in of_study.items()}
-    if tables := "".join(map(_table, facts.study_tables(document))):
+    if tables := "".join(map(_table, view.report_tables())):
         parts["Table"] = tables
-    body = [_headlines(facts.of_study(document) if schedule is not document else facts.of_schedule(schedule))]
+    body = [_headlines(view.headlines())]
     body += [_notes(notes), *_sections(parts, 0)]
-    later = {} if is_fleet else {"Graph": _pictures(hub, schedule)}
+    later = {"Graph": _pictures(hub, schedule)} if view.is_of_one_hub else {}
     later |= {heading: "".join(map(_figure, figures)) for heading, figures in of_schedule.items()}
     if schedule:
         later["Totals"] = "".join(map(_table, facts.schedule_tables(schedule)))
-        if schedule is not document:
-            title = escape(facts.schedule_title(document))
+        if title := escape(view.schedule_title()):
             body += [f'<h2 class="part">{title}</h2>', _headlines(facts.of_schedule(schedule))]
     body += _sections(later, len(parts))
     texts = {
-        "title": f"{len(document['cases']):,} sites" if is_fleet else hub["name"],
-        "kind": _KINDS[document["kind"]],
-        "horizon": "" if is_fleet else facts.horizon(hub),
-        "description": "" if is_fleet else hub["description"],
-        "status": facts.status(document),
-        "mood": "sound" if facts.is_sound(document) else "wary",
-        "provenance": facts.provenance(document),
+        "title": view.name(),
+        "kind": view.title,
+        "horizon": facts.horizon(hub) if view.is_of_one_hub else "",
+        "description": hub["description"] if view.is_of_one_hub else "",
+        "status": view.status(),
+        "mood": "sound" if view.is_sound() else "wary",
+        "provenance": facts.provenance(document, names_file=view.is_of_one_hub),
     }
     page = Template(_asset("report.html")).substitute(
         {key: escape(text) for key, text in texts.items()},
@@ -103,7 +95,7 @@ def _sections(parts: dict[str, str], first: int) -> Iterator[str]:
         yield f'<section id="s{k}"><h2>{heading}</h2>{content}</section>'
 
 
-def _text(cell: facts.Cell, digits: int) -> str:
+def _text(cell: Cell, digits: int) -> str:
     return escape(cell if isinstance(cell, str) else number(cell, digits))
 
 
@@ -122,7 +114,7 @@ def _notes(notes: list[str]) -> str:
     return f'<ul class="notes">{items}</ul>' if items else ""
 
 
-def _pictures(hub: Document, schedule: Document | None) -> str:
+def _pictures(hub: Outline, schedule: DispatchDocument | None) -> str:
     pictures = {"graph": graph_svg(hub, schedule["flows"] if schedule else None)}
     if schedule and any(map(is_active, schedule["flows"].values())):
         pictures["sankey"] = sankey_svg(hub, schedule["flows"])
@@ -154,20 +146,20 @@ def _figure(figure: Figure) -> str:
     )
 
 
-def _table(table: facts.Table) -> str:
+def _table(table: facts.ReportTable) -> str:
     if not table.rows:
         return ""
     rows = table.rows[:_MOST_ROWS]
     is_text = [any(isinstance(cell, str) for cell in column) for column in zip(*rows, strict=True)]
 
-    def line(tag: str, cells: Iterable[facts.Cell]) -> str:
+    def line(tag: str, cells: Iterable[Cell]) -> str:
         opening = {True: f"<{tag}>", False: f'<{tag} class="number">'}
         return "".join(
             f"{opening[kind]}{_text(cell, 6)}</{tag}>" for cell, kind in zip(cells, is_text, strict=True)
         )
 
     body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
-    cut = f": the first {len(rows)} of {len(table.rows):,}" * (len(rows) < len(table.rows))
+    cut = f": the first {len(rows)} of {len(table.rows):,}" if len(rows) < len(table.rows) else ""
     return (
         f'<div class="table"><table><caption>{escape(table.title)}{cut}</caption>'
         f"<thead><tr>{line('th', table.header)}</tr></thead>"

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
+from hubgraph.views.kinds.registry import view_of
 from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import InputError
-from hubgraph.topology.outline import Document, axis_of
+from hubgraph.topology.outline import axis_of
 from hubgraph.views.folder import read_folder, write_folder
-from hubgraph.views.tables import schedule_of, tables
 
 if TYPE_CHECKING:
     import altair
@@ -19,8 +19,12 @@ if TYPE_CHECKING:
 class Result:
     """The answer to any study. `result[key]` reads its JSON document, which is what `--json` prints."""
 
-    def __init__(self, summary: ResultDocument | Document) -> None:
-        self.summary = cast(Document, summary)
+    def __init__(self, summary: ResultDocument | dict[str, Any]) -> None:
+        self.summary = cast(dict[str, Any], summary)
+
+    @property
+    def _document(self) -> ResultDocument:
+        return cast(ResultDocument, self.summary)
 
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]
@@ -35,31 +39,31 @@ class Result:
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tidy tables that `save` writes."""
-        return tables(self.summary)
+        return view_of(self._document).tables()
 
     @cached_property
     def schedule(self) -> "Dispatch":
         """The full schedule behind a Pareto choice, a followed exchange, or an envelope."""
-        if (held := schedule_of(self.summary)) is None:
+        if (held := view_of(self._document).schedule()) is None:
             raise InputError(f"the result of {self['kind']} holds no single schedule.")
         origin = {key: self[key] for key in ("format", "input", "solver", "versions")}
-        return Dispatch(held | origin)
+        return Dispatch({**held, **origin})
 
     def save(self, folder: str | Path) -> None:
         """Write `summary.json` and the tables as CSV files, all or nothing."""
-        write_folder(self.summary, Path(folder))
+        write_folder(self._document, Path(folder))
 
     def charts(self) -> "dict[str, altair.TopLevelMixin]":
         """The report's charts by name. Each shows in a notebook, and has `save` for SVG, PNG and PDF."""
         from hubgraph.views.charts.catalogue import charts
 
-        return charts(self.summary)
+        return charts(self._document)
 
     def report(self, path: str | Path) -> None:
         """Write one HTML page that works offline."""
         from hubgraph.views.report import write_report
 
-        write_report(self.summary, Path(path))
+        write_report(self._document, Path(path))
 
 
 class Dispatch(Result):

@@ -1,10 +1,12 @@
 """Scenarios, or the sites of a fleet, side by side."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.cases import Case, CasesDocument
+from hubgraph.documents.envelope import QUANTITIES, limits
 from hubgraph.views.charts.bars import Bar, bar_chart
 from hubgraph.views.charts.colours import in_turn
 from hubgraph.views.charts.figure import DASHED, DOTTED, NOISE, Figure, Units, words
@@ -30,22 +32,31 @@ class Quantity:
     label: str
     unit: Callable[[Units], str]
 
-    def of(self, case: Document) -> float | None:
-        group, dotted, member = self.key.partition(".")
-        value: float | None = case.get(group, {}).get(member) if dotted else case.get(group)
-        return value
+    def of(self, case: Case) -> float | None:
+        return figure_at(case, self.key.split(".", 1))
+
+
+def figure_at(case: Case, path: Sequence[str], absent: float | None = None) -> float | None:
+    """The figure that a path of keys leads to, such as `sizes`, `battery`."""
+    holder: Mapping[str, Any] = case
+    for key in path[:-1]:
+        holder = holder.get(key, {})
+    figure: float | None = holder.get(path[-1], absent)
+    return figure
+
+
+def members(cases: Sequence[Mapping[str, Any]], group: str) -> list[str]:
+    """The names that any case has in a group of figures, such as `costs`."""
+    return list(dict.fromkeys(name for case in cases for name in case.get(group, {})))
 
 
 def _unit(name: str) -> Callable[[Units], str]:
     return lambda units: str(getattr(units, name))
 
 
-def quantities(result: Document, wanted: str = "") -> list[Quantity]:
+def quantities(result: CasesDocument, wanted: str = "") -> list[Quantity]:
     """Those that are not zero in every case, and the one that is `wanted`."""
     cases, hub = result["cases"], result["hub"]
-
-    def members(group: str) -> list[str]:
-        return list(dict.fromkeys(name for case in cases for name in case.get(group, {})))
 
     def size_unit(name: str) -> Callable[[Units], str]:
         is_known = name in hub["nodes"] or "->" in name
@@ -55,16 +66,16 @@ def quantities(result: Document, wanted: str = "") -> list[Quantity]:
         Quantity("total_cost", "Total cost", "Cost", _unit("money")),
         Quantity("emissions", "Emissions", "Emissions", _unit("carbon")),
         Quantity("curtailment", "Curtailment", "Curtailment", _unit("energy")),
-        *(Quantity(f"sizes.{name}", f"Size of {name}", "Size", size_unit(name)) for name in members("sizes")),
+        *(Quantity(f"sizes.{name}", f"Size of {name}", "Size", size_unit(name)) for name in members(cases, "sizes")),
         *(
             Quantity(f"{group}.{tie}", f"{label} at {tie}", label, _unit(unit))
             for group, (label, unit) in _GROUPS.items()
-            for tie in members(group)
+            for tie in members(cases, group)
         ),
     ]
     on_request = [
         Quantity("traded", "Carbon traded", "Traded", _unit("carbon")),
-        *(Quantity(f"costs.{name}", f"Cost of {name}", "Cost", _unit("money")) for name in members("costs")),
+        *(Quantity(f"costs.{name}", f"Cost of {name}", "Cost", _unit("money")) for name in members(cases, "costs")),
     ]
     used = [
         own for own in every if own.key == "total_cost" or any(abs(own.of(c) or 0) > NOISE for c in cases)
@@ -73,43 +84,42 @@ def quantities(result: Document, wanted: str = "") -> list[Quantity]:
     return asked + [own for own in used if own.key != wanted]
 
 
-def _grouped(cases: list[Document], key: Callable[[Document], str]) -> dict[str, list[Document]]:
-    groups: dict[str, list[Document]] = {}
+def _grouped(cases: list[Case], key: Callable[[Case], str]) -> dict[str, list[Case]]:
+    groups: dict[str, list[Case]] = {}
     for case in cases:
         groups.setdefault(key(case), []).append(case)
     return groups
 
 
-def _by_unit(result: Document, unit: Callable[[Units], str]) -> dict[str, list[Document]]:
+def _by_unit(result: CasesDocument, unit: Callable[[Units], str]) -> dict[str, list[Case]]:
     """Amounts in different units never share an axis."""
     groups = _grouped(result["cases"], lambda case: unit(Units.of(case.get("units", result["hub"]["units"]))))
     return {name: cases for name, cases in groups.items() if any("total_cost" in case for case in cases)}
 
 
-def _colours(result: Document) -> dict[str, str]:
+def _colours(result: CasesDocument) -> dict[str, str]:
     return in_turn(case["name"] for case in result["cases"])
 
 
-def _bar(result: Document, case: Document, quantity: Quantity) -> Bar:
+def _bar(case: Case, quantity: Quantity, base: str | None) -> Bar:
     if (value := quantity.of(case)) is None:
         return Bar(case["name"], {}, "none" if "total_cost" in case else case["status"].replace("_", " "))
     change = case.get("change_percent", {}).get(quantity.key)
-    if change is None or case["name"] == result["base"]:
+    if change is None or case["name"] == base:
         return Bar.single(case["name"], value)
     return Bar.single(case["name"], value, f"({round(change, 2) + 0.0:+.2f}%)".replace("-", "−"))
 
 
-def side_by_side(result: Document) -> Iterator[Figure]:
-    is_fleet = result["kind"] == "fleet"
+def side_by_side(result: CasesDocument, *, base: str | None = None, of_sites: bool = False) -> Iterator[Figure]:
     for quantity in quantities(result):
         # Sites share no nodes, so only their totals compare.
-        if is_fleet and "." in quantity.key:
+        if of_sites and "." in quantity.key:
             continue
         for unit, cases in _by_unit(result, quantity.unit).items():
-            bars = [_bar(result, case, quantity) for case in cases]
+            bars = [_bar(case, quantity, base) for case in cases]
             is_relative = any(bar.parts and bar.remark for bar in bars)
-            against = f"In brackets, the change from {result['base']}" if is_relative else ""
-            colours = {} if is_fleet else _colours(result)
+            against = f"In brackets, the change from {base}" if is_relative else ""
+            colours = {} if of_sites else _colours(result)
             yield Figure(
                 quantity.key, bar_chart(quantity.title, quantity.label, unit, bars, colours, against)
             )
@@ -117,8 +127,8 @@ def side_by_side(result: Document) -> Iterator[Figure]:
             yield from _accounts(result)
 
 
-def _accounts(result: Document) -> Iterator[Figure]:
-    def used(case: Document) -> dict[str, float]:
+def _accounts(result: CasesDocument) -> Iterator[Figure]:
+    def used(case: Case) -> dict[str, float]:
         return {name: amount for name, amount in case.get("costs", {}).items() if abs(amount) > NOISE}
 
     colours = in_turn(name for case in result["cases"] for name in used(case))
@@ -126,21 +136,22 @@ def _accounts(result: Document) -> Iterator[Figure]:
         return
     for money, cases in _by_unit(result, _unit("money")).items():
         bars = [
-            Bar(case["name"], own, "net" * (min(own.values()) < 0)) for case in cases if (own := used(case))
+            Bar(case["name"], own, "net" if min(own.values()) < 0 else "") for case in cases if (own := used(case))
         ]
         if bars:
-            caption = "Earnings stand left of zero." * any(bar.remark for bar in bars)
+            caption = "Earnings stand left of zero." if any(bar.remark for bar in bars) else ""
             yield Figure("costs", bar_chart("Cost by account", "Cost", money, bars, colours), caption)
 
 
-def envelopes(result: Document, thinning: int) -> Iterator[Figure]:
+def envelopes(result: CasesDocument, thinning: int) -> Iterator[Figure]:
     colours = _colours(result)
     solved = [case for case in result["cases"] if "ties" in case]
     for cases in _grouped(solved, lambda case: json.dumps([case["time"], case["units"]])).values():
         timeline = Timeline(cases[0]["time"], thinning=thinning)
         for tie in dict.fromkeys(tie for case in cases for tie in case["ties"]):
-            for quantity, label in (("power", "Net import"), ("energy", "Net import so far")):
+            for quantity in QUANTITIES:
                 is_energy = quantity == "energy"
+                label = "Net import so far" if is_energy else "Net import"
                 lines = [
                     Series(
                         case["name"],
@@ -150,7 +161,7 @@ def envelopes(result: Document, thinning: int) -> Iterator[Figure]:
                     )
                     for k, case in enumerate(cases)
                     if tie in case["ties"]
-                    for own in (case["ties"][tie][f"{quantity}_{side}"] for side in ("min", "max"))
+                    for own in limits(case["ties"][tie], quantity)
                 ]
                 unit = cases[0]["units"][quantity]
                 yield from timeline.figures(
@@ -169,7 +180,7 @@ def envelopes(result: Document, thinning: int) -> Iterator[Figure]:
                     yield Figure(f"{quantity}-width-{tie}", bar_chart(title, "Width", unit, widths, colours))
 
 
-def fronts(result: Document) -> Iterator[Figure]:
+def fronts(result: CasesDocument) -> Iterator[Figure]:
     solved = [case for case in result["cases"] if "points" in case]
     for cases in _grouped(solved, lambda case: json.dumps(case["objective_units"])).values():
         yield pareto_fronts({case["name"]: case for case in cases}, _colours(result))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.outline import Outline
 from hubgraph.views.palette import carrier_colours
 
 BLUE, ORANGE, GREEN, VERMILION, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#a9b0b7"
@@ -43,7 +43,7 @@ def shades(count: int) -> list[str]:
     return [mixed("#3f8fc5", "#d3e6f3", k / (count - 1)) for k in range(count)]
 
 
-def node_colours(hub: Document) -> dict[str, str]:
+def node_colours(hub: Outline) -> dict[str, str]:
     """One for each node in all charts. Where there are too few, the nodes of one bus still differ."""
     buses: dict[str, set[str]] = {name: set() for name in hub["nodes"]}
     colours: dict[str, str] = {}

@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from hubgraph.topology.outline import Document
 
 Spec = dict[str, Any]
+from hubgraph.documents.outline import Outline, UnitNames
 
 INK = "#1f2429"
 MUTED = "#5c6670"
@@ -69,15 +69,15 @@ class Units:
     money: str
 
     @classmethod
-    def of(cls, units: Document) -> "Units":
+    def of(cls, units: UnitNames) -> "Units":
         return cls(units["power"], units["energy"], units["carbon"], units["currency"] or "currency")
 
     @property
     def price(self) -> str:
         return f"{self.money}/{self.energy}"
 
-    def of_size(self, hub: Document, name: str) -> str:
-        kind = hub["nodes"].get(name, {}).get("type")
+    def of_size(self, hub: Outline, name: str) -> str:
+        kind = hub["nodes"][name]["type"] if name in hub["nodes"] else "edge"
         return {"storage": self.energy, "renewable": "× available"}.get(kind, self.power)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import vl_convert
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.common import ResultDocument
 from hubgraph.views.charts.catalogue import figures
 from hubgraph.views.charts.figure import Spec
 from hubgraph.whole_files import replacing
@@ -18,7 +18,7 @@ def _picture(spec: Spec, form: str) -> bytes:
     return vl_convert.vegalite_to_pdf(spec) if form == "pdf" else vl_convert.vegalite_to_svg(spec).encode()
 
 
-def save_charts(document: Document, folder: Path, form: str) -> int:
+def save_charts(document: ResultDocument, folder: Path, form: str) -> int:
     """Write `NAME.svg`, `.png` or `.pdf` for each chart, and return how many there are."""
     made = figures(document)
     for figure in made:

@@ -1,11 +1,12 @@
-"""How far the ties can move: envelopes, coupling fronts, a followed exchange and offer curves."""
+"""How far the ties can move: envelopes, coupling fronts and a followed exchange."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, Quantity, band, limits
+from hubgraph.documents.follow import FollowDocument
 from hubgraph.series.axis import Floats
-from hubgraph.topology.outline import Document
 from hubgraph.views.charts.colours import BLUE, VERMILION, in_turn, mixed, shades
 from hubgraph.views.charts.figure import (
     INK,
@@ -21,9 +22,7 @@ from hubgraph.views.charts.figure import (
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series, floats, is_active
 
-WAYS = {"up": "More import", "down": "Less import"}
-_WAY_COLOURS = {"up": BLUE, "down": VERMILION}
-_NET = "Net import is import less export."
+NET = "Net import is import less export."
 
 
 def budget_label(budget: float | None) -> str:
@@ -35,11 +34,11 @@ def from_start(energy: list[float | None]) -> Floats:
     return floats([None if energy[0] is None else 0.0, *energy])
 
 
-def _widest_first(result: Document) -> list[Document]:
+def _widest_first(result: EnvelopeDocument) -> list[BudgetEnvelope]:
     return sorted(result["envelopes"], key=lambda own: -(own["budget"] or np.inf))
 
 
-def envelopes(result: Document, timeline: Timeline) -> Iterator[Figure]:
+def envelopes(result: EnvelopeDocument, timeline: Timeline) -> Iterator[Figure]:
     units, nested = Units.of(result["hub"]["units"]), _widest_first(result)
     colours = shades(len(nested))[::-1]
     for tie, first in result["ties"].items():
@@ -56,7 +55,7 @@ def envelopes(result: Document, timeline: Timeline) -> Iterator[Figure]:
             f"power-envelope-{tie}",
             f"Power envelope of {tie}",
             [Panel("Net import", units.power, bands=power, lines=[Series(name, first["power_cheapest"])])],
-            f"The least and the most that each step can take on its own. {_NET}",
+            f"The least and the most that each step can take on its own. {NET}",
         )
         whole, level = [Series(name, cheapest)], [Series(name, 0 * cheapest)]
         yield from timeline.figures(
@@ -80,7 +79,7 @@ def envelopes(result: Document, timeline: Timeline) -> Iterator[Figure]:
         )
 
 
-def fronts(result: Document, timeline: Timeline) -> Iterator[Figure]:
+def fronts(result: EnvelopeDocument, timeline: Timeline) -> Iterator[Figure]:
     every = [front for own in result["envelopes"] for front in own["fronts"]]
     if not every:
         return
@@ -95,7 +94,7 @@ def fronts(result: Document, timeline: Timeline) -> Iterator[Figure]:
             {"name": "steps", "value": steps},
             {"name": "times", "value": times},
         ],
-        "hconcat": [_coupling(result, ties, steps, quantity) for quantity in ("power", "energy")],
+        "hconcat": [_coupling(result, ties, steps, quantity) for quantity in QUANTITIES],
         "spacing": 36,
     }
     yield Figure(
@@ -108,7 +107,7 @@ def fronts(result: Document, timeline: Timeline) -> Iterator[Figure]:
     )
 
 
-def _coupling(result: Document, ties: list[str], steps: list[int], quantity: str) -> Spec:
+def _coupling(result: EnvelopeDocument, ties: list[str], steps: list[int], quantity: Quantity) -> Spec:
     unit, nested = result["hub"]["units"][quantity], _widest_first(result)
     labels = [budget_label(own["budget"]) for own in nested]
 
@@ -124,15 +123,15 @@ def _coupling(result: Document, ties: list[str], steps: list[int], quantity: str
                     point(front["step"], label, *at) | {"side": front["side"]} for at in front["points"]
                 ]
         for step in steps:
-            corners = [
-                own["ties"][tie][f"{quantity}_{side}"][step] for side in ("min", "max") for tie in ties
-            ]
+            first, second = (limits(own["ties"][tie], quantity) for tie in ties)
+            corners = [first[0][step], second[0][step], first[1][step], second[1][step]]
             if None not in corners:
                 boxes.append(
                     {"step": step, "name": label} | dict(zip(("x", "y", "x2", "y2"), corners, strict=True))
                 )
+    first_cheapest, second_cheapest = (band(result["ties"][tie], quantity)[1] for tie in ties)
     cheapest = [
-        point(step, "Cheapest schedule", *(result["ties"][tie][f"{quantity}_cheapest"][step] for tie in ties))
+        point(step, "Cheapest schedule", first_cheapest[step], second_cheapest[step])
         for step in steps
     ]
     what = "power" if quantity == "power" else "energy so far"
@@ -154,66 +153,16 @@ def _coupling(result: Document, ties: list[str], steps: list[int], quantity: str
     return {"layer": [own | shown for own in layers], "width": 300, "height": 300}
 
 
-def exchange(result: Document, timeline: Timeline) -> Iterator[Figure]:
+def exchange(result: FollowDocument, timeline: Timeline) -> Iterator[Figure]:
     power = result["hub"]["units"]["power"]
     for tie, own in result["ties"].items():
         missed = np.nan_to_num(floats(own["delivered"]) - floats(own["wanted"]))
         is_missed = not result["deliverable"] and is_active(missed)
         delivered = Series("Delivered", own["delivered"], mixed(BLUE, "#ffffff", 0.6))
-        misses = [Series("Delivered less wanted", missed, VERMILION)] * is_missed
+        misses = [Series("Delivered less wanted", missed, VERMILION)] if is_missed else []
         panels = [
             Panel("Net import", power, [delivered], lines=[Series("Wanted", own["wanted"])]),
             Panel("Miss", power, misses, height=110),
         ]
-        caption = f"{_NET} Where the line has a gap, the exchange was left free."
+        caption = f"{NET} Where the line has a gap, the exchange was left free."
         yield from timeline.figures(f"exchange-{tie}", f"Wanted and delivered at {tie}", panels, caption)
-
-
-def offer(result: Document, timeline: Timeline) -> Iterator[Figure]:
-    units, tie = Units.of(result["hub"]["units"]), result["tie"]
-    rows = [
-        {"name": WAYS[way]}
-        | {key: point[key] for key in ("power", "extra_cost", "price")}
-        | {"tip": f"{number(point['power'])} {units.power} for {number(point['extra_cost'])} {units.money}"}
-        for way, curve in result["curves"].items()
-        for point in curve["points"]
-    ]
-    colour = keyed({WAYS[way]: _WAY_COLOURS[way] for way in result["curves"]})
-    shape = keyed({WAYS[way]: "circle" if way == "up" else "square" for way in result["curves"]})
-    x = measure("power", f"Power held ({units.power})", axis={"tickCount": 5})
-    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45}
-    panels = [
-        {
-            "layer": [
-                layer(rows, {"type": "line", "strokeWidth": 1.8}, x=x, y=y, color=colour),
-                layer(rows, dot, x=x, y=y, color=colour, shape=shape),
-            ],
-            "width": 310,
-            "height": 250,
-        }
-        for y in (
-            measure("extra_cost", f"Extra cost ({units.money})"),
-            measure("price", f"Mean price ({units.price})"),
-        )
-    ]
-    when = f"{number(result['hours'])} h from {timeline.axis.label(result['steps'][0])}"
-    yield Figure(
-        "offer",
-        finished(f"Offer curve of {tie}", {"hconcat": panels, "spacing": 36}, when),
-        "What it costs to hold the tie this far from its cheapest schedule throughout the window.",
-    )
-
-    baseline = floats(result["baseline"])
-    inside = np.full(len(baseline), np.nan)
-    inside[result["steps"]] = baseline[result["steps"]]
-    bands = [
-        Series(
-            WAYS[way],
-            inside - curve["limit"] * (way == "down"),
-            mixed(_WAY_COLOURS[way], "#ffffff", 0.55),
-            upper=inside + curve["limit"] * (way == "up"),
-        )
-        for way, curve in result["curves"].items()
-    ]
-    panel = Panel("Net import", units.power, bands=bands, lines=[Series("Cheapest schedule", baseline)])
-    yield from timeline.figures("offer-window", f"What {tie} can hold in the window", [panel], _NET)

@@ -2,17 +2,25 @@
 
 from collections.abc import Sequence
 
-from hubgraph.topology.outline import Document, axis_of
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.topology.outline import time_axis
 from hubgraph.views.charts.figure import Figure, Spec, finished, measure
 from hubgraph.views.charts.panels import Panel, coarsened, drawn
 from hubgraph.views.charts.time_scale import MOST_STEPS, Clock, duration, windows
 
 
+def _how_coarsened(panel: Panel) -> str:
+    if panel.tint:
+        return "Mean and range of"
+    return "Value at the end of" if panel.at_points else "Mean of"
+
+
 class Timeline:
     """The detail opens at the step `focus`, and keeps one week in every `thinning`."""
 
-    def __init__(self, time: Document, *, focus: int = 0, thinning: int = 1) -> None:
-        self.axis = axis = axis_of({"time": time})
+    def __init__(self, time: TimeOutline, *, focus: int = 0, thinning: int = 1) -> None:
+        self.axis = axis = time_axis(time)
+        self.thinning = thinning
         self.is_long = axis.steps > MOST_STEPS
         self.windows = windows(axis)[::thinning] if self.is_long else [slice(0, axis.steps)]
         self._opening = sum(window.start <= focus for window in self.windows) - 1
@@ -28,13 +36,6 @@ class Timeline:
             return [Figure(name, finished(title, body, self._span(self.windows[0])), caption)]
         coarse = Clock.coarse(self.axis)
         period = "each day" if coarse.is_daily else f"every {duration(coarse.edges[1] * self.axis.dt)}"
-        how = (
-            "Mean and range of"
-            if panels[0].tint
-            else "Value at the end of"
-            if panels[0].at_points
-            else "Mean of"
-        )
         overview = self._body([coarsened(panel, coarse) for panel in panels], coarse, [slice(0, coarse.bins)])
         overview["usermeta"]["first_steps"] = coarse.edges.tolist()
         detail = self._body(panels, steps, self.windows)
@@ -44,7 +45,7 @@ class Timeline:
         detail["params"].append({"name": "spans", "value": shown})
         whole = self._span(slice(0, self.axis.steps))
         return [
-            Figure(name, finished(title, overview, f"{how} {period}, {whole}"), caption, "overview"),
+            Figure(name, finished(title, overview, f"{_how_coarsened(panels[0])} {period}, {whole}"), caption, "overview"),
             Figure(
                 f"{name}-detail",
                 finished(title, detail, "Every step", chosen="spans[part]"),

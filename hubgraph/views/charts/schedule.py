@@ -1,12 +1,13 @@
 """A schedule in time: balances and prices, stores, responses, vehicles, reserve, curtailment and peaks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 import numpy as np
 
+from hubgraph.documents.dispatch import CarbonPeriod, DispatchDocument, Peak
+from hubgraph.documents.outline import EdgeOutline
 from hubgraph.series.axis import Floats
-from hubgraph.topology.outline import Document
 from hubgraph.views.charts.colours import GREY, in_turn, node_colours
 from hubgraph.views.charts.figure import DASHED, DOTTED, MUTED, Figure, Units, number
 from hubgraph.views.charts.in_time import Timeline
@@ -22,13 +23,13 @@ _LOW = 110
 
 
 class ScheduleCharts:
-    def __init__(self, schedule: Document, timeline: Timeline) -> None:
+    def __init__(self, schedule: DispatchDocument, timeline: Timeline) -> None:
         self.schedule, self.timeline = schedule, timeline
         self.hub = schedule["hub"]
         self.units = Units.of(self.hub["units"])
         self.colours = node_colours(self.hub)
 
-    def _stacks(self, by_node: dict[str, Floats]) -> list[Series]:
+    def _stacks(self, by_node: Mapping[str, Floats | list[float]]) -> list[Series]:
         return [Series(name, own, self.colours[name]) for name, own in by_node.items() if is_active(own)]
 
     def balances(self) -> Iterator[Figure]:
@@ -56,7 +57,7 @@ class ScheduleCharts:
                 + ("Their difference is the load." if demands else "The two are equal."),
             )
 
-    def _prices(self, bus: str, edges: Document) -> list[Series]:
+    def _prices(self, bus: str, edges: dict[str, EdgeOutline]) -> list[Series]:
         lines = []
         if bus in self.schedule.get("prices", {}):
             label = _PRICE_BASES.get(self.schedule["price_basis"], "Marginal price")
@@ -96,7 +97,7 @@ class ScheduleCharts:
             is_used = any(is_active(own.values) for own in changes)
             panels = [
                 Panel("Load", self.units.power, lines=loads, height=180),
-                Panel("Change", self.units.power, stacks=changes * is_used, height=140),
+                Panel("Change", self.units.power, stacks=changes if is_used else [], height=140),
                 Panel("Price", self.units.price, lines=prices, height=_LOW),
             ]
             caption = "A change above zero adds load." if is_used else "No response is used."
@@ -143,18 +144,18 @@ class ScheduleCharts:
             "curtailment", "Renewable output and curtailment", panels, f"{amount} is curtailed."
         )
 
-    def _by_step(self, periods: list[Document], key: str) -> Floats:
+    def _by_step(self, periods: Sequence[Peak | CarbonPeriod], figures: list[float]) -> Floats:
         """Each period's figure, in every step of the period."""
         axis = self.timeline.axis
         starts = (datetime.fromisoformat(own["start"]) for own in periods)
         firsts = [round((start - axis.start).total_seconds() / axis.seconds) for start in starts]
-        return np.repeat(floats([own[key] for own in periods]), np.diff([*firsts, axis.steps]))
+        return np.repeat(floats(figures), np.diff([*firsts, axis.steps]))
 
     def peaks(self) -> Iterator[Figure]:
         for name, periods in self.schedule["peaks"].items():
             edge = self.hub["edges"][name]
             flow = self._stacks({edge["node"]: self.schedule["flows"][name]})
-            peak = Series("Charged peak", self._by_step(periods, "peak"), dash=DASHED)
+            peak = Series("Charged peak", self._by_step(periods, [own["peak"] for own in periods]), dash=DASHED)
             yield from self.timeline.figures(
                 f"peak-{edge['source']}-{edge['target']}",
                 f"Peak of {edge['source']} → {edge['target']}",
@@ -164,8 +165,8 @@ class ScheduleCharts:
 
     def carbon_periods(self) -> Iterator[Figure]:
         if len(periods := self.schedule["carbon"]["periods"]) > 1:
-            emitted = Series("Emissions", self._by_step(periods, "emissions"), GREY)
-            lines = [Series("Allowance", self._by_step(periods, "allowance"))]
+            emitted = Series("Emissions", self._by_step(periods, [own["emissions"] for own in periods]), GREY)
+            lines = [Series("Allowance", self._by_step(periods, [own["allowance"] for own in periods]))]
             if (cap := self.schedule["carbon"]["cap"]) is not None:
                 lines.append(Series("Cap", np.full(self.timeline.axis.steps, cap), dash=DASHED))
             panel = Panel("Carbon", f"{self.units.carbon} a day", [emitted], lines=lines, height=160)

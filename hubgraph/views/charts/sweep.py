@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.cases import SweepDocument, Values
 from hubgraph.views.charts.bars import Bar, bar_chart
 from hubgraph.views.charts.cases import Quantity, quantities
 from hubgraph.views.charts.colours import BLUE, in_turn
@@ -57,7 +57,7 @@ class _Parameter:
     unit: str
 
     @classmethod
-    def of(cls, result: Document, name: str) -> "_Parameter":
+    def of(cls, result: SweepDocument, name: str) -> "_Parameter":
         texts = list(dict.fromkeys(written(case["values"][name]) for case in result["cases"]))
         parsed = [found for text in texts if (found := _AMOUNT.fullmatch(text))]
         if len(parsed) < len(texts) or len({found[2] for found in parsed}) != 1:
@@ -70,9 +70,9 @@ class _Parameter:
     @property
     def title(self) -> str:
         first, *others = self.name.split(",")
-        return f"{first}{f' and {len(others)} more' * bool(others)} ({self.unit})"
+        return f"{first} and {len(others)} more ({self.unit})" if others else f"{first} ({self.unit})"
 
-    def position(self, values: Document) -> float | str:
+    def position(self, values: Values) -> float | str:
         text = written(values[self.name])
         return self.amounts.get(text, text)
 
@@ -91,7 +91,7 @@ def _listed(field: str, title: str, texts: list[str]) -> Spec:
 class SweepCharts:
     """One parameter runs along the axis, and each combination of the others is a line."""
 
-    def __init__(self, result: Document) -> None:
+    def __init__(self, result: SweepDocument) -> None:
         self.result, self.units = result, Units.of(result["hub"]["units"])
         parameters = [_Parameter.of(result, name) for name in result["parameters"]]
         longest = max(parameters, key=lambda own: (bool(own.amounts), len(own.texts)))
@@ -100,7 +100,7 @@ class SweepCharts:
         self.lines = list(dict.fromkeys(self._line(case["values"]) for case in result["cases"]))
         self.legend_title = ", ".join(own.title for own in self.others)
 
-    def _line(self, values: Document) -> str:
+    def _line(self, values: Values) -> str:
         return ", ".join(written(values[own.name]) for own in self.others)
 
     def figures(self) -> Iterator[Figure]:
@@ -109,7 +109,7 @@ class SweepCharts:
         yield from self._least()
         target = _TARGET.fullmatch(self.result.get("target", ""))
         failures = sum("total_cost" not in case for case in self.result["cases"])
-        missing = f"{failures:,} of {len(self.result['cases']):,} cases have no result" * bool(failures)
+        missing = f"{failures:,} of {len(self.result['cases']):,} cases have no result" if failures else ""
         for quantity in quantities(self.result, target[1] if target else ""):
             rows, title = self._rows(quantity), f"{quantity.label} ({quantity.unit(self.units)})"
             if len(self.lines) > _MOST_LINES and "target" not in self.result:
@@ -188,7 +188,7 @@ class SweepCharts:
         )
         return {"layer": [cells], "width": 560, "height": min(420, 20 * len(self.lines))}
 
-    def _found(self) -> list[Document]:
+    def _found(self) -> list[Values]:
         every = (own["values"] for own in self.result.get("least", []))
         return [values for values in every if values[self.along.name] is not None]
 

@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping
 
-from hubgraph.topology.outline import Document
+from hubgraph.documents.cases import Case
+from hubgraph.documents.pareto import ParetoDocument
 from hubgraph.views.charts.colours import BLUE, in_turn
 from hubgraph.views.charts.figure import INK, Figure, finished, keyed, layer, measure, number, words
 
 SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 
 
-def objective_labels(front: Document) -> list[tuple[str, str]]:
+def objective_labels(front: ParetoDocument | Case) -> list[tuple[str, str]]:
     """Each objective's name and unit."""
     labels = []
     for objective, unit in zip(front["objectives"], front["objective_units"], strict=True):
         quantity, _, tie = objective.partition(":")
-        labels.append((words(quantity) + f" of {tie}" * bool(tie), unit or "currency"))
+        labels.append((f"{words(quantity)} of {tie}" if tie else words(quantity), unit or "currency"))
     return labels
 
 
-def pareto_fronts(fronts: Mapping[str, Document], colours: Mapping[str, str] | None = None) -> Figure:
+def pareto_fronts(fronts: Mapping[str, ParetoDocument | Case], colours: Mapping[str, str] | None = None) -> Figure:
     """`fronts` are by their label in the legend, and share their objectives and units."""
     labels = objective_labels(next(iter(fronts.values())))
     colours = colours or in_turn(fronts)
@@ -56,6 +57,6 @@ def pareto_fronts(fronts: Mapping[str, Document], colours: Mapping[str, str] | N
         layers.append(layer(choices, beside, x=x, y=y, text={"field": "text"}))
     return Figure(
         "pareto",
-        finished("Pareto front" + "s" * (len(fronts) > 1), {"layer": layers, "width": 560, "height": 340}),
+        finished("Pareto fronts" if len(fronts) > 1 else "Pareto front", {"layer": layers, "width": 560, "height": 340}),
         "The chosen point has the greatest TOPSIS closeness. Lines only guide the eye between solved points.",
     )

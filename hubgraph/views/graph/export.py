@@ -18,9 +18,6 @@ from hubgraph.views.graph.subject import Flows, Outline, Subject
 from hubgraph.views.tables import schedule_of
 from hubgraph.whole_files import replacing
 
-if TYPE_CHECKING:
-    from hubgraph.views.result import Result
-
 _PICTURES = (".svg", ".png", ".pdf", ".html")
 _DESCRIPTIONS: dict[str, Callable[[Subject], str]] = {
     ".dot": dot,
@@ -52,32 +49,10 @@ def check_format(path: Path, *, sankey: bool = False) -> None:
         raise InputError(f"{path}: a Sankey diagram is a picture, so it takes one of {', '.join(_PICTURES)}.")
 
 
-def draw(source: "Hub | Result", path: str | Path, *, step: int | None = None, sankey: bool = False) -> None:
-    """Write the graph of a hub, or of a result with its schedule's flows.
-
-    The extension picks the format: svg, png, pdf, html, dot, gv, graphml, mmd or json. Flows are energy over
-    the horizon, or power in one `step`, counted from 0.
-    """
-    path = Path(path)
-    check_format(path, sankey=sankey)
-    content = _content(_subject(source, step, needs_flows=sankey or step is not None), path, sankey)
+def write_graph(subject: Subject, path: Path, *, sankey: bool = False) -> None:
+    content = _content(subject, path, sankey)
     with replacing(path) as draft:
         draft.write_bytes(content if isinstance(content, bytes) else content.encode())
-
-
-def _subject(source: "Hub | Result", step: int | None, *, needs_flows: bool) -> Subject:
-    if isinstance(source, Hub):
-        if needs_flows:
-            raise InputError("a step or a Sankey diagram needs flows. Solve the hub, and draw the result.")
-        return Subject(outline_of(source))
-    if not hasattr(source, "summary"):
-        raise InputError(
-            f"expected a hub or a result to draw, not {type(source).__name__}. Use hubgraph.load."
-        )
-    if not needs_flows and schedule_of(source.summary) is None:
-        return Subject(source["hub"])
-    schedule = source.schedule
-    return Subject(source["hub"], schedule["flows"], step, schedule["sizes"])
 
 
 def _content(subject: Subject, path: Path, sankey: bool) -> str | bytes:

@@ -1,0 +1,63 @@
+"""`hubgraph.sweep`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.api.topologies import names
+from hubgraph.documents.common import ResultDocument
+from hubgraph.errors import InputError
+from hubgraph.solver.stopping import Progress, Settings, graceful_interrupt, silently
+from hubgraph.studies.batches import compare as comparing
+from hubgraph.studies.batches import sweep as sweeping
+from hubgraph.studies.batches.batch import Batch, Question, Study
+from hubgraph.studies.batches.fleet import fleet
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions import envelope as enveloping
+from hubgraph.studies.questions import follow as following
+from hubgraph.studies.questions import offer as offering
+from hubgraph.studies.questions import pareto as trading_off
+from hubgraph.studies.questions.flexibility import Steps
+from hubgraph.studies.questions.fronts import Method
+from hubgraph.studies.questions.rolling import Windows
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.loading import Topology
+from hubgraph.topology.overrides import Changes, as_overrides, plain
+from hubgraph.views.folder import check_folder
+from hubgraph.views.result import Dispatch, Result
+from hubgraph.api.studies import SolveOptions, unpacked, rolling, budgets, saved, batch_for
+
+
+def sweep(
+    path: str | Path,
+    vary: Mapping[str, Iterable[Any]] | Sequence[str],
+    *,
+    target: str | None = None,
+    scenario: str | Iterable[str] | None = None,
+    overrides: Changes = None,
+    folder: str | Path | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """Every combination of the values; with a `target`, the first value of the last parameter that
+    meets it.
+    """
+    settings, progress = unpacked(options)
+    if isinstance(vary, Mapping):
+        parameters = [sweeping.Parameter(name, plain(list(values))) for name, values in vary.items()]
+    else:
+        texts = names(vary)
+        parameters = [
+            sweeping.Parameter.from_text(text, for_search=bool(target) and text is texts[-1])
+            for text in texts
+        ]
+    variants = sweeping.Variants(Topology.read(path), names(scenario), as_overrides(overrides))
+    batch = batch_for("sweep", Study(settings), Workers(workers, scheduler), folder, progress)
+    with graceful_interrupt():
+        if target is None:
+            return saved(sweeping.sweep(variants, parameters, batch), folder)
+        return saved(sweeping.search(variants, parameters, sweeping.Target(target), batch), folder)

@@ -1,0 +1,130 @@
+"""What the results with a row for each case share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
+from hubgraph.documents.follow import FollowDocument
+from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.documents.pareto import ParetoDocument
+from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts import flexibility
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
+from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
+from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
+from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from hubgraph.views.charts import figure
+
+
+Cases = TypeVar("Cases", bound=CasesDocument)
+
+
+class CasesView(View[Cases]):
+    noun: ClassVar[str]
+    """What its cases are called."""
+
+    def failures(self) -> int:
+        return sum("message" in case for case in self.result["cases"])
+
+    def status(self) -> str:
+        if failures := self.failures():
+            return f"{super().status()}, {failures:,} failed"
+        return super().status()
+
+    def is_sound(self) -> bool:
+        return super().is_sound() and not self.failures()
+
+    def solved(self) -> list[Case]:
+        return [case for case in self.result["cases"] if "total_cost" in case]
+
+    def shared_currency(self) -> str | None:
+        """None if no case was solved, or their costs cannot be compared."""
+        currencies = {case["units"]["currency"] or "" for case in self.solved()}
+        return currencies.pop() if len(currencies) == 1 else None
+
+    def solved_headline(self) -> Headline:
+        return Headline(f"{self.noun} solved", len(self.solved()), f"of {len(self.result['cases']):,}")
+
+    def extreme_headlines(self) -> Iterator[Headline]:
+        if (currency := self.shared_currency()) is not None:
+            for label, pick in (("Cheapest", min), ("Dearest", max)):
+                case = pick(self.solved(), key=lambda case: case["total_cost"])
+                yield Headline(f"{label}: {', '.join(_names(case))}", case["total_cost"], currency)
+
+    def report_tables(self) -> Iterator[ReportTable]:
+        yield self.table_of_cases(["Name"])
+
+    def table_of_cases(self, naming: list[str]) -> ReportTable:
+        """`naming` heads the columns that tell the cases apart."""
+        cases = self.result["cases"]
+        shown = [own for own in case_charts.quantities(self.result) if "." not in own.key]
+        is_alike = all(Units.of(case["units"]) == self.units for case in cases if "units" in case)
+
+        def cell(case: Case, quantity: case_charts.Quantity) -> Cell:
+            value = quantity.of(case)
+            if is_alike or value is None:
+                return value
+            return f"{figure.number(value)} {quantity.unit(Units.of(case['units']))}"
+
+        header = [*naming, "Status"]
+        rows: list[list[Cell]] = [[*_names(case), case["status"].replace("_", " ")] for case in cases]
+
+        def add_column(title: str, cells: list[Cell]) -> None:
+            header.append(title)
+            for row, own in zip(rows, cells, strict=True):
+                row.append(own)
+
+        if any("meets_target" in case for case in cases):
+            add_column("Meets target", ["yes" if case["meets_target"] else "no" for case in cases])
+        for quantity in shown:
+            title = f"{quantity.title} ({quantity.unit(self.units)})" if is_alike else quantity.title
+            add_column(title, [cell(case, quantity) for case in cases])
+        if self.failures():
+            add_column("Message", [case.get("message", "") for case in cases])
+        return ReportTable("Cases", header, rows)
+
+
+def _names(case: Case) -> list[str]:
+    return [case["name"]] if "name" in case else [written(value) for value in case["values"].values()]
+
+
+def main_figures(case: Case) -> list[Cell]:
+    return [case["status"], case.get("total_cost"), case.get("emissions"), case.get("curtailment")]
+
+
+def _cell(value: object) -> object:
+    return str(value) if isinstance(value, dict | list) else value
+
+
+def cases_table(result: CasesDocument) -> pd.DataFrame:
+    plain = ("status", "meets_target", "total_cost", "emissions", "traded", "curtailment", "gap")
+    grouped = ("change", "change_percent", "costs", "sizes", "imported", "exported", "peak_import")
+    rows = []
+    for case in result["cases"]:
+        row: dict[str, object] = {key: case[key] for key in ("name", "file") if key in case}
+        row |= {path: _cell(value) for path, value in case.get("values", {}).items()}
+        row |= {key: case[key] for key in plain if key in case}
+        row |= {f"{group}.{key}": value for group in grouped for key, value in case.get(group, {}).items()}
+        row |= {
+            f"mean_width.{tie}.{key}": value
+            for tie, own in case.get("mean_width", {}).items()
+            for key, value in own.items()
+        }
+        rows.append(row | {key: case[key] for key in ("message",) if key in case})
+    return pd.DataFrame(rows)
+
+

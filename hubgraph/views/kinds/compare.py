@@ -1,0 +1,99 @@
+"""Scenarios side by side."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
+from hubgraph.documents.follow import FollowDocument
+from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.documents.pareto import ParetoDocument
+from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts import flexibility
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
+from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
+from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
+from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from hubgraph.views.kinds.cases import CasesView, cases_table, main_figures
+from collections.abc import Sequence
+from hubgraph.views.kinds.envelope import bounds_table
+from hubgraph.views.kinds.pareto import front_table
+
+
+class CompareView(CasesView[CompareDocument]):
+    kind = "compare"
+    title = "Scenario comparison"
+    noun = "Scenarios"
+
+    @staticmethod
+    def own_tables() -> TableMakers[CompareDocument]:
+        return {"cases": cases_table, "bounds": _bounds, "front": _fronts}
+
+    def text(self) -> Iterator[Block]:
+        cases = self.result["cases"]
+        yield Table(["", *(case["name"] for case in cases)], list(self._rows()))
+        for case in cases:
+            if case["status"] != "optimal":
+                yield f"\n{printable(case['name'])}: {case.get('message', case['status'])}"
+
+    def _rows(self) -> Iterator[list[Cell]]:
+        cases, labels, against = self.result["cases"], self.labels, f"  % against {self.result['base']}"
+
+        def row(label: str, *path: str, absent: float | None = None) -> list[Cell]:
+            return [label, *(_figure_at(case, path, absent) for case in cases)]
+
+        yield row(labels.priced("total cost"), "total_cost")
+        for account in case_charts.members(cases, "costs"):
+            yield row(f"  {account}", "costs", account, absent=0.0)
+        yield row(against, "change_percent", "total_cost")
+        for key, unit in (("emissions", labels.carbon), ("curtailment", labels.energy)):
+            if any(abs(_figure_at(case, [key]) or 0) > 1e-9 for case in cases):
+                yield row(f"{key} {unit}", key)
+                yield row(against, "change_percent", key)
+        for tie in case_charts.members(cases, "imported"):
+            yield row(f"{tie} import {labels.energy}", "imported", tie)
+        for name in case_charts.members(cases, "sizes"):
+            yield row(f"size of {name}", "sizes", name)
+        for tie in case_charts.members(cases, "mean_width"):
+            yield row(f"{tie} mean power range {labels.power}", "mean_width", tie, "power")
+            yield row(f"{tie} mean energy range {labels.energy}", "mean_width", tie, "energy")
+
+    def headlines(self) -> list[Headline]:
+        return [self.solved_headline(), *self.extreme_headlines()]
+
+    def charts(self, timeline: Timeline) -> Iterator[Section]:
+        yield "Envelopes", case_charts.envelopes(self.result, timeline.thinning)
+        yield "Fronts", case_charts.fronts(self.result)
+        yield "Scenarios", case_charts.side_by_side(self.result, base=self.result["base"])
+
+
+def _figure_at(case: Case, path: Sequence[str], absent: float | None = None) -> float | None:
+    return case_charts.figure_at(case, path, absent) if "total_cost" in case else None
+
+
+def _bounds(result: CompareDocument) -> pd.DataFrame:
+    solved = [case for case in result["cases"] if "ties" in case]
+    return _joined({case["name"]: bounds_table(case["time"], {case["budget"]: case["ties"]}) for case in solved})
+
+
+def _fronts(result: CompareDocument) -> pd.DataFrame:
+    return _joined({case["name"]: front_table(case) for case in result["cases"] if "points" in case})
+
+
+def _joined(by_case: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    if not by_case:
+        return pd.DataFrame()
+    return pd.concat(by_case, names=["name"]).reset_index(level=0).reset_index(drop=True)

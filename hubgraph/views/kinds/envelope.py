@@ -1,0 +1,133 @@
+"""How far each tie can move."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
+from hubgraph.documents.follow import FollowDocument
+from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.documents.pareto import ParetoDocument
+from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts import flexibility
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
+from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
+from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
+from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from collections.abc import Sequence
+
+
+class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
+    kind = "envelope"
+    title = "Flexibility envelope"
+
+    @staticmethod
+    def own_tables() -> TableMakers[EnvelopeDocument]:
+        return {"bounds": _bounds, "fronts": _fronts}
+
+    def text(self) -> Iterator[Block]:
+        yield f"least cost {self.labels.money(self.result['min_cost'])}"
+        for own in self.result["envelopes"]:
+            yield from self._envelope_text(own)
+        if "schedule" in self.result:
+            yield from self.held_text(self.schedule_title())
+
+    def _envelope_text(self, envelope: BudgetEnvelope) -> Iterator[Block]:
+        budget = ""
+        if envelope["budget"] is not None:
+            budget = f", budget {envelope['budget']:g} (cost up to {self.labels.money(envelope['cost_limit'])})"
+        for tie, bounds in envelope["ties"].items():
+            yield ""
+            yield Heading(f"{tie}: import less export{budget}")
+            yield from self._bounds_text(bounds)
+        gaps = [gap for bounds in envelope["ties"].values() for each in bounds["gaps"].values() for gap in each if gap is not None]
+        line = f"\nlargest gap {max(gaps, default=0):.3%}"
+        if envelope["fronts"]:
+            line += f"; {len(envelope['fronts'])} coupling fronts are in -o, --json and --report"
+        yield line
+
+    def _bounds_text(self, bounds: TieBounds) -> Iterator[Block]:
+        axis, labels = axis_of(self.hub), self.labels
+        limits = (bounds["power_min"], bounds["power_max"], bounds["energy_min"], bounds["energy_max"])
+        steps = [t for t in range(axis.steps) if any(limit[t] is not None for limit in limits)]
+        columns: list[Sequence[float | None]] = [*band(bounds, "power"), *band(bounds, "energy")]
+        header = [f"{side} {unit}" for unit in (labels.power, labels.energy) for side in ("min", "cheapest", "max")]
+        yield Table(["step", "time", *header], [[t, axis.label(t), *(column[t] for column in columns)] for t in steps[:MOST_STEPS]])
+        if len(steps) > MOST_STEPS:
+            yield f"  ... and {len(steps) - MOST_STEPS:,} more steps, in -o and --json"
+
+    def headlines(self) -> Iterator[Headline]:
+        currency = self.labels.currency
+        yield Headline("Least cost", self.result["min_cost"], currency)
+        for own in self.result["envelopes"]:
+            if own["budget"] is not None:
+                yield Headline(f"{flexibility.budget_label(own['budget'])} allows", own["cost_limit"], currency)
+
+    def charts(self, timeline: Timeline) -> Iterator[Section]:
+        yield "Envelopes", flexibility.envelopes(self.result, timeline)
+        yield "Coupling", flexibility.fronts(self.result, timeline)
+
+    def steps_asked(self) -> list[int]:
+        bounds = next(iter(self.result["ties"].values()))["power_min"]
+        return [step for step, bound in enumerate(bounds) if bound is not None]
+
+    def held(self) -> DispatchDocument:
+        return self.result.get("schedule") or self.result["cheapest"]
+
+    def schedule_title(self) -> str:
+        if "schedule_of" in self.result:
+            return f"The schedule behind {self.result['schedule_of']}"
+        return "The cheapest schedule"
+
+
+def bounds_table(time: TimeOutline, by_budget: Mapping[float | None, dict[str, TieBounds]]) -> pd.DataFrame:
+    series = {}
+    for budget, ties in by_budget.items():
+        for tie, bounds in ties.items():
+            for quantity in QUANTITIES:
+                least, cheapest, most = band(bounds, quantity)
+                series[budget, tie, quantity] = {
+                    "min": least,
+                    "cheapest": cheapest,
+                    "max": most,
+                    "min_gap": bounds["gaps"][f"{quantity}_min"],
+                    "max_gap": bounds["gaps"][f"{quantity}_max"],
+                }
+    return in_time(time, ["budget", "tie", "quantity"], series).dropna(how="all", subset=["min", "max"])
+
+
+def _bounds(result: EnvelopeDocument) -> pd.DataFrame:
+    return bounds_table(result["hub"]["time"], {own["budget"]: own["ties"] for own in result["envelopes"]})
+
+
+def _fronts(result: EnvelopeDocument) -> pd.DataFrame:
+    points = axis_of(result["hub"]).points
+    return pd.DataFrame(
+        {"step": front["step"], "time": points[front["step"]], "budget": own["budget"]}
+        | {"quantity": front["quantity"], "side": front["side"], "point": position}
+        | {
+            "first_tie": front["ties"][0],
+            "first": first,
+            "second_tie": front["ties"][1],
+            "second": second,
+            "gap": front["gap"],
+        }
+        for own in result["envelopes"]
+        for front in own["fronts"]
+        for position, (first, second) in enumerate(front["points"])
+    )
+
+

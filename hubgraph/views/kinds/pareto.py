@@ -1,0 +1,80 @@
+"""A front between two objectives, and the choice on it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
+from hubgraph.documents.follow import FollowDocument
+from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.documents.pareto import ParetoDocument
+from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts import flexibility
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
+from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
+from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
+from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+
+
+class ParetoView(ViewWithSchedule[ParetoDocument]):
+    kind = "pareto"
+    title = "Pareto front"
+
+    @staticmethod
+    def own_tables() -> TableMakers[ParetoDocument]:
+        return {"front": front_table}
+
+    def _rows(self) -> list[list[Cell]]:
+        return [
+            [k, *own["values"], own["closeness"], "chosen" if k == self.result["chosen"] else ""]
+            for k, own in enumerate(self.result["points"])
+        ]
+
+    def text(self) -> Iterator[Block]:
+        objectives = zip(self.result["objectives"], self.result["objective_units"], strict=True)
+        names = [f"{name} {unit or ''}".strip() for name, unit in objectives]
+        yield Table(["point", *names, "closeness", ""], self._rows())
+        yield from self.held_text("The chosen point")
+
+    def headlines(self) -> Iterator[Headline]:
+        yield Headline("Points on the front", len(self.result["points"]))
+        chosen = self.result["points"][self.result["chosen"]]
+        for (label, unit), value in zip(objective_labels(self.result), chosen["values"], strict=True):
+            yield Headline(f"{label}, chosen", value, unit)
+        yield Headline("Closeness", chosen["closeness"])
+
+    def charts(self, timeline: Timeline) -> Iterator[Section]:
+        yield "Front", [pareto_fronts({"Efficient schedules": self.result})]
+
+    def report_tables(self) -> Iterator[ReportTable]:
+        names = [f"{label} ({unit})" for label, unit in objective_labels(self.result)]
+        yield ReportTable("Points", ["Point", *names, "Closeness", ""], self._rows())
+
+    def held(self) -> DispatchDocument:
+        return self.result["schedule"]
+
+    def schedule_title(self) -> str:
+        return "The chosen schedule"
+
+
+def front_table(result: ParetoDocument | Case) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"point": position, **dict(zip(result["objectives"], point["values"], strict=True))}
+        | {"closeness": point["closeness"], "chosen": position == result["chosen"], "gap": point["gap"]}
+        for position, point in enumerate(result["points"])
+    )
+
+

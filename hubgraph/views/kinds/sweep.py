@@ -1,0 +1,80 @@
+"""One hub over a grid of values, and the least that meets a target."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
+from hubgraph.documents.follow import FollowDocument
+from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.outline import TimeOutline
+from hubgraph.documents.pareto import ParetoDocument
+from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts import flexibility
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
+from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
+from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
+from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from hubgraph.views.kinds.cases import CasesView, cases_table, main_figures
+from collections.abc import Callable
+
+
+class SweepView(CasesView[SweepDocument]):
+    kind = "sweep"
+    title = "Parameter sweep"
+    noun = "Cases"
+
+    @staticmethod
+    def own_tables() -> TableMakers[SweepDocument]:
+        return {
+            "cases": cases_table,
+            "least": lambda result: pd.DataFrame(own["values"] for own in result.get("least", [])),
+        }
+
+    def _least(self, write: Callable[[object], str]) -> list[list[Cell]]:
+        return [
+            ["none" if value is None else write(value) for value in own["values"].values()]
+            for own in self.result.get("least", [])
+        ]
+
+    def text(self) -> Iterator[Block]:
+        result, labels, cases = self.result, self.labels, self.result["cases"]
+        figures = [labels.priced("total cost"), f"emissions {labels.carbon}", f"curtailment {labels.energy}"]
+        yield Table(
+            [*result["parameters"], "status", *figures],
+            [[*map(str, case["values"].values()), *main_figures(case)] for case in cases],
+        )
+        messages = dict.fromkeys(case["message"] for case in cases if case["status"] == "bad_input")
+        for message in list(messages)[:3]:
+            yield f"\n{message}"
+        if "target" in result:
+            yield ""
+            yield Heading(f"The least value that meets {result['target']}")
+            yield Table(result["parameters"], self._least(str))
+
+    def headlines(self) -> Iterator[Headline]:
+        yield self.solved_headline()
+        if len(least := self._least(written)) == 1:
+            yield Headline(f"Least that meets {self.result['target']}", least[0][-1])
+        yield from self.extreme_headlines()
+
+    def charts(self, timeline: Timeline) -> Iterator[Section]:
+        yield "Sweep", SweepCharts(self.result).figures()
+
+    def report_tables(self) -> Iterator[ReportTable]:
+        parameters = self.result["parameters"]
+        if len(least := self._least(written)) > 1:
+            yield ReportTable(f"The least value that meets {self.result['target']}", parameters, least)
+        yield self.table_of_cases(parameters)

@@ -1,0 +1,132 @@
+"""What a kind of result must say for itself. The folder, the terminal and the report do the rest."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from typing import ClassVar, Generic, TypeVar
+
+import pandas as pd
+
+from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.views.charts.figure import Figure, Units
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.report_facts import Headline, ReportTable
+from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.tables import SCHEDULE_TABLES
+from hubgraph.views.text import Block, Heading, Labels
+from hubgraph.documents.outline import Outline
+from hubgraph.topology.outline import axis_of
+
+Shown = TypeVar("Shown", bound=ResultDocument)
+TableMakers = dict[str, Callable[[Shown], pd.DataFrame]]
+Section = tuple[str, Iterable[Figure]]
+"""A heading of the report, and the charts under it."""
+
+
+def hub_heading(hub: Outline) -> str:
+    axis = axis_of(hub)
+    step = f"{axis.dt:g} h" if axis.dt >= 1 else f"{axis.dt * 60:g} min"
+    return f"{hub['name']}: {axis.steps:,} steps of {step} from {axis.label(0)}"
+
+
+class View(ABC, Generic[Shown]):
+    kind: ClassVar[str]
+    """As the document has it."""
+    title: ClassVar[str]
+    """What a report calls it."""
+    is_of_one_hub: ClassVar[bool] = True
+
+    def __init__(self, result: Shown) -> None:
+        self.result = result
+        self.hub = result["hub"]
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(self.hub["units"])
+
+    @property
+    def units(self) -> Units:
+        return Units.of(self.hub["units"])
+
+    @staticmethod
+    @abstractmethod
+    def own_tables() -> TableMakers[Shown]:
+        """Tidy tables, by the names of their CSV files. One with no rows is left out."""
+
+    @abstractmethod
+    def text(self) -> Iterable[Block]:
+        """The summary for a terminal or a notebook, between its heading and its notes."""
+
+    @abstractmethod
+    def headlines(self) -> Iterable[Headline]:
+        """The figures at the top of the report."""
+
+    @abstractmethod
+    def charts(self, timeline: Timeline) -> Iterable[Section]:
+        """The study's own. Those of a schedule that it holds follow them."""
+
+    def report_tables(self) -> Iterable[ReportTable]:
+        return ()
+
+    def steps_asked(self) -> list[int]:
+        """A long horizon's detail opens on the first of these."""
+        return []
+
+    def schedule(self) -> DispatchDocument | None:
+        """The one full schedule that the result holds, as a document of its own."""
+        return None
+
+    def schedule_title(self) -> str:
+        """Over the schedule's part of the report, if it has a part of its own."""
+        return ""
+
+    def name(self) -> str:
+        return self.hub["name"]
+
+    def heading(self) -> str:
+        return hub_heading(self.hub)
+
+    def status(self) -> str:
+        text = self.result["status"].replace("_", " ")
+        if self.result.get("partial") and text != "partial":
+            text += ", partial"
+        return text
+
+    def is_sound(self) -> bool:
+        return self.result["status"] in ("optimal", "complete")
+
+    @classmethod
+    def table_names(cls) -> list[str]:
+        """Every table that a result of this kind may have."""
+        return list(cls.own_tables())
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        made = {name: make(self.result) for name, make in self.own_tables().items()}
+        if schedule := self.schedule():
+            made |= {name: make(schedule) for name, make in SCHEDULE_TABLES.items()}
+        return {name: table for name, table in made.items() if len(table)}
+
+
+class ViewWithSchedule(View[Shown]):
+    """Of a result that may hold a full schedule, whose tables and charts are then the result's too."""
+
+    @abstractmethod
+    def held(self) -> DispatchDocument | None: ...
+
+    @abstractmethod
+    def schedule_title(self) -> str: ...
+
+    def schedule(self) -> DispatchDocument | None:
+        if (held := self.held()) is None:
+            return None
+        return {**held, "kind": "dispatch", "hub": self.hub}
+
+    def held_text(self, title: str) -> Iterator[Block]:
+        if (held := self.held()) is not None:
+            yield ""
+            yield Heading(title)
+            yield from schedule_text(held, self.hub)
+
+    @classmethod
+    def table_names(cls) -> list[str]:
+        return [*cls.own_tables(), *SCHEDULE_TABLES]
