@@ -5,27 +5,28 @@ import io
 import json
 import os
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
 from hubgraph import HubError, InputError, __version__
 
-from . import (
-    check,
-    compare,
-    envelope,
-    follow,
-    graph,
-    new,
-    offer,
-    pareto,
-    report,
-    schema,
-    solve,
-    sweep,
+# Each is a file here, in the order of `--help`.
+_COMMANDS = (
+    "new",
+    "check",
+    "solve",
+    "graph",
+    "envelope",
+    "follow",
+    "offer",
+    "pareto",
+    "compare",
+    "sweep",
+    "report",
+    "schema",
 )
-
 _STOPPED = 4
 
 
@@ -65,8 +66,8 @@ def hubgraph() -> None:
     """
 
 
-for _module in (new, check, solve, graph, envelope, follow, offer, pareto, compare, sweep, report, schema):
-    hubgraph.add_command(_module.command)
+for _name in _COMMANDS:
+    hubgraph.add_command(import_module(f".{_name}", __package__).command)
 
 
 def main() -> None:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
 from hubgraph import InputError
+from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import WARNING
-
-from .terminal import printable
+from hubgraph.views.text import printable
 
 if TYPE_CHECKING:
     from hubgraph import Result
@@ -111,7 +111,7 @@ class Run:
         else:
             from .printing import print_result
 
-            print_result(result.summary)
+            print_result(cast(ResultDocument, result.summary))
         for note in result.summary["notes"]:
             if note.startswith(WARNING):
                 click.echo(printable(note), err=True)

@@ -12,28 +12,25 @@ from hubgraph.version import __version__
 
 if TYPE_CHECKING:
     from hubgraph import components
+    from hubgraph.api.compare import compare
+    from hubgraph.api.draw import draw
+    from hubgraph.api.envelope import envelope
+    from hubgraph.api.follow import follow
     from hubgraph.api.model import Model
-    from hubgraph.api.studies import compare, envelope, follow, offer, pareto, solve, solve_fleet, sweep
+    from hubgraph.api.offer import offer
+    from hubgraph.api.pareto import pareto
+    from hubgraph.api.solve import solve
+    from hubgraph.api.solve_fleet import solve_fleet
+    from hubgraph.api.sweep import sweep
     from hubgraph.api.topologies import check, example, load
     from hubgraph.topology.hub import Hub
-    from hubgraph.views.graph.export import draw
     from hubgraph.views.result import Dispatch, Result, open_result
 
+# Any other name has a file of its own in `api`.
 _HOMES = {
-    "hubgraph.api.studies": (
-        "compare",
-        "envelope",
-        "follow",
-        "offer",
-        "pareto",
-        "solve",
-        "solve_fleet",
-        "sweep",
-    ),
     "hubgraph.api.model": ("Model",),
     "hubgraph.api.topologies": ("check", "example", "load"),
     "hubgraph.topology.hub": ("Hub",),
-    "hubgraph.views.graph.export": ("draw",),
     "hubgraph.views.result": ("Dispatch", "Result", "open_result"),
 }
 
@@ -72,6 +69,8 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(home), name)
+    if name in __all__:
+        return getattr(import_module(f"hubgraph.api.{name}"), name)
     raise AttributeError(f"module 'hubgraph' has no attribute {name!r}")
 
 

@@ -37,5 +37,3 @@ def _subject(source: Hub | Result, step: int | None, *, needs_flows: bool) -> Su
         return Subject(source["hub"])
     schedule = source.schedule
     return Subject(source["hub"], schedule["flows"], step, schedule["sizes"])
-
-

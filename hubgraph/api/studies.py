@@ -1,33 +1,19 @@
 """What the studies' functions share. Each has its own file here, and the command line calls the same."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, TypedDict, Unpack
+from typing import TypedDict
 
 import numpy as np
-import pandas as pd
 
-from hubgraph.api.topologies import names
 from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import InputError
-from hubgraph.solver.stopping import Progress, Settings, graceful_interrupt, silently
-from hubgraph.studies.batches import compare as comparing
-from hubgraph.studies.batches import sweep as sweeping
-from hubgraph.studies.batches.batch import Batch, Question, Study
-from hubgraph.studies.batches.fleet import fleet
+from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.studies.batches.batch import Batch, Study
 from hubgraph.studies.parallel.workers import Workers
-from hubgraph.studies.questions import envelope as enveloping
-from hubgraph.studies.questions import follow as following
-from hubgraph.studies.questions import offer as offering
-from hubgraph.studies.questions import pareto as trading_off
-from hubgraph.studies.questions.flexibility import Steps
-from hubgraph.studies.questions.fronts import Method
 from hubgraph.studies.questions.rolling import Windows
-from hubgraph.topology.hub import Hub
-from hubgraph.topology.loading import Topology
-from hubgraph.topology.overrides import Changes, as_overrides, plain
 from hubgraph.views.folder import check_folder
-from hubgraph.views.result import Dispatch, Result
+from hubgraph.views.result import Result
 
 
 class SolveOptions(TypedDict, total=False):
@@ -63,9 +49,9 @@ def saved(summary: ResultDocument, folder: str | Path | None) -> Result:
     return result
 
 
-def batch_for(kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress) -> Batch:
+def batch_for(
+    kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress
+) -> Batch:
     if folder is not None:
         check_folder(Path(folder), kind)
     return Batch(study, workers, None if folder is None else Path(folder), progress)
-
-

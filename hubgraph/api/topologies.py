@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 
+from hubgraph.documents.check import CheckDocument
 from hubgraph.errors import InputError, suggest
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.inspection import inspect
 from hubgraph.topology.loading import Topology
-from hubgraph.topology.outline import Document
 from hubgraph.topology.overrides import Changes, as_overrides
 
 
@@ -23,7 +23,7 @@ def load(path: str | Path, scenario: str | Iterable[str] | None = None, override
 
 def check(
     path: str | Path, scenario: str | Iterable[str] | None = None, overrides: Changes = None
-) -> Document:
+) -> CheckDocument:
     """What `hubgraph check --json` prints: how each file was read, and any warnings."""
     return inspect(Topology.read(path), names(scenario), as_overrides(overrides))
 

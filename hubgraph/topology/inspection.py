@@ -1,23 +1,25 @@
 """What `check` reports: the hub, how each file was read, and what looks like a slip."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from hubgraph.documents.check import CheckDocument, FileRead, SeriesRange
 from hubgraph.errors import InputError
 from hubgraph.series.files.table import Table
 from hubgraph.topology.loading import Topology, in_scenario
-from hubgraph.topology.outline import Document, outline
+from hubgraph.topology.outline import outline
 from hubgraph.topology.overrides import Override
 from hubgraph.topology.warnings import reading_notes, warnings
 
 
-def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Override]) -> Document:
+def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Override]) -> CheckDocument:
     hub, values = topology.read_hub(scenarios, settings)
     timezone = (hub.origin.document.get("time") or {}).get("timezone")
-    files = []
+    files: list[FileRead] = []
     for (name, _), table in values.files.in_use.items():
-        columns = {
+        columns: dict[str, SeriesRange] = {
             table.find(column) or column: {
                 "min": float(own.min()),
                 "mean": float(np.mean(own)),
@@ -45,7 +47,7 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
     }
 
 
-def _reading(table: Table, timezone: str | None) -> Document:
+def _reading(table: Table, timezone: str | None) -> dict[str, Any]:
     try:
         return table.describe(timezone)
     except InputError:

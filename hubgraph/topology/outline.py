@@ -1,12 +1,9 @@
 """A hub as plain data: what a picture or a saved result needs of it."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline
+from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline, TimeOutline
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.flow_limits import rating
@@ -16,8 +13,6 @@ from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, ElectricVehicles
 from hubgraph.topology.schema.responses import Substitutable
 from hubgraph.topology.schema.storage import Storage, StoreEdge
-
-Document = dict[str, Any]
 
 
 def outline(hub: Hub) -> Outline:
@@ -43,8 +38,11 @@ def outline(hub: Hub) -> Outline:
     }
 
 
-def axis_of(hub_outline: Mapping[str, Any]) -> TimeAxis:
-    time = hub_outline["time"]
+def axis_of(hub: Outline) -> TimeAxis:
+    return time_axis(hub["time"])
+
+
+def time_axis(time: TimeOutline) -> TimeAxis:
     start = pd.Timestamp(time["start"])
     if time["timezone"]:
         start = start.tz_convert(find_zone(time["timezone"]))

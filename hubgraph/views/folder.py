@@ -9,9 +9,9 @@ from typing import cast
 import pandas as pd
 
 from hubgraph.documents.common import ResultDocument
-from hubgraph.views.kinds.registry import KINDS, view_of
 from hubgraph.errors import InputError
 from hubgraph.version import RESULT_FORMAT
+from hubgraph.views.kinds.registry import KINDS, view_of
 from hubgraph.whole_files import replacing
 
 SUMMARY = "summary.json"

@@ -1,9 +1,9 @@
 """A colour for each carrier, the same in every picture and chart."""
 
 import re
-from collections.abc import Mapping
 from itertools import cycle, zip_longest
-from typing import Any
+
+from hubgraph.documents.outline import Outline
 
 # The first that matches wins, so "hydrogen gas" is hydrogen and "gas-fired heat" is heat.
 _WORDS = {
@@ -31,7 +31,7 @@ def carrier_family(carrier: str) -> str | None:
     return next((family for family, pattern in _WORDS.items() if re.search(pattern, words)), None)
 
 
-def carrier_colours(outline: Mapping[str, Any]) -> dict[str, str]:
+def carrier_colours(outline: Outline) -> dict[str, str]:
     """By carrier, in the order of the buses. Colours repeat only beyond twenty carriers."""
     carriers = list(dict.fromkeys(bus["carrier"] for bus in outline["buses"].values()))
     unclaimed = {family: list(shades) for family, shades in _SHADES.items()}

@@ -14,13 +14,13 @@ from string import Template
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.outline import Outline
-from hubgraph.views.kinds.registry import view_of
-from hubgraph.views.text import Cell
 from hubgraph.views import report_facts as facts
 from hubgraph.views.charts.catalogue import sections, timeline_of
 from hubgraph.views.charts.figure import Figure, number
 from hubgraph.views.charts.panels import is_active
 from hubgraph.views.graph.export import graph_svg, sankey_svg
+from hubgraph.views.kinds.registry import view_of
+from hubgraph.views.text import Cell
 from hubgraph.whole_files import replacing
 
 MOST_BYTES = 9_900_000

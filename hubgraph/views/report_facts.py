@@ -6,15 +6,10 @@ from dataclasses import dataclass
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.outline import Outline
-from hubgraph.views.text import Cell
 from hubgraph.topology.outline import axis_of
-from hubgraph.views.charts.cases import quantities
-from hubgraph.views.charts.figure import NOISE, Units, number
-from hubgraph.views.charts.flexibility import WAYS, budget_label
-from hubgraph.views.charts.sweep import written
+from hubgraph.views.charts.figure import NOISE, Units
 from hubgraph.views.charts.time_scale import duration
-from hubgraph.views.charts.trade_off import objective_labels
-
+from hubgraph.views.text import Cell
 
 
 @dataclass(frozen=True)

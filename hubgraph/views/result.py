@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
-from hubgraph.views.kinds.registry import view_of
 from hubgraph.documents.common import ResultDocument
 from hubgraph.errors import InputError
 from hubgraph.topology.outline import axis_of
 from hubgraph.views.folder import read_folder, write_folder
+from hubgraph.views.kinds.registry import view_of
 
 if TYPE_CHECKING:
     import altair

@@ -51,10 +51,24 @@ def _size_unit(hub: Outline, name: str, labels: Labels) -> str:
 
 
 def _responses(schedule: DispatchDocument, labels: Labels) -> Iterator[Block]:
-    each = [(name, key, own) for name, demand in schedule["demands"].items() for key, own in demand["responses"].items()]
+    each = [
+        (name, key, own)
+        for name, demand in schedule["demands"].items()
+        for key, own in demand["responses"].items()
+    ]
     yield Table(
-        ["demand", "response", f"removed {labels.energy}", f"added {labels.energy}", "share %", labels.priced("paid")],
-        [[name, key, own["removed"], own["added"], 100 * own["share"], own["compensation"]] for name, key, own in each],
+        [
+            "demand",
+            "response",
+            f"removed {labels.energy}",
+            f"added {labels.energy}",
+            "share %",
+            labels.priced("paid"),
+        ],
+        [
+            [name, key, own["removed"], own["added"], 100 * own["share"], own["compensation"]]
+            for name, key, own in each
+        ],
     )
     for name, key, own in each:
         if "price" in own:
@@ -70,14 +84,21 @@ def _carbon(carbon: CarbonSummary, labels: Labels) -> Iterator[Block]:
         yield f"\n  carbon: {emitted} emitted, {allowed} allowed, {traded} traded"
     yield Table(
         ["tier", f"price per {labels.carbon}", f"amount {labels.carbon}", labels.priced("cost")],
-        [[f"{own['side']} {own['tier']}", own["price"], own["amount"], own["cost"]] for own in carbon["tiers"] if abs(own["amount"]) > 1e-6],
+        [
+            [f"{own['side']} {own['tier']}", own["price"], own["amount"], own["cost"]]
+            for own in carbon["tiers"]
+            if abs(own["amount"]) > 1e-6
+        ],
     )
 
 
 def _reserve(reserve: ReserveSummary, labels: Labels) -> Iterator[Block]:
     held = {f"held by {name}": own for name, own in reserve["held"].items()}
     powers = {"required": reserve["required"], **held}
-    yield Table([f"reserve {labels.power}", "mean", "highest"], [[name, fmean(own), max(own)] for name, own in powers.items()])
+    yield Table(
+        [f"reserve {labels.power}", "mean", "highest"],
+        [[name, fmean(own), max(own)] for name, own in powers.items()],
+    )
     yield (
         f"  confidence {reserve['confidence_reached']:.2%} in the worst step; "
         f"{reserve['confidence']:.2%} was asked"

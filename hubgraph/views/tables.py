@@ -26,11 +26,15 @@ def in_time(time: TimeOutline, names: list[str], series: Mapping[Any, Mapping[st
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def _in_time(result: DispatchDocument, names: list[str], series: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
+def _in_time(
+    result: DispatchDocument, names: list[str], series: Mapping[Any, Mapping[str, Any]]
+) -> pd.DataFrame:
     return in_time(result["hub"]["time"], names, series)
 
 
-def _by_name(result: DispatchDocument, subject: str, value: str, series: Mapping[str, Sequence[float]]) -> pd.DataFrame:
+def _by_name(
+    result: DispatchDocument, subject: str, value: str, series: Mapping[str, Sequence[float]]
+) -> pd.DataFrame:
     return _in_time(result, [subject], {name: {value: own} for name, own in series.items()})
 
 

@@ -63,5 +63,3 @@ class Labels:
 
     def priced(self, what: str) -> str:
         return f"{what} {self.currency}".strip()
-
-

@@ -44,7 +44,10 @@ def costs(schedule: DispatchDocument) -> Iterator[Figure]:
 def emissions(schedule: DispatchDocument) -> Iterator[Figure]:
     carbon, unit = schedule["carbon"], schedule["hub"]["units"]["carbon"]
     colours = node_colours(schedule["hub"])
-    for title, by_source, amount in (("Emissions", carbon["emissions_by_source"], carbon["emissions"]), ("Allowance", carbon["allowance_by_source"], carbon["allowance"])):
+    for title, by_source, amount in (
+        ("Emissions", carbon["emissions_by_source"], carbon["emissions"]),
+        ("Allowance", carbon["allowance_by_source"], carbon["allowance"]),
+    ):
         if bars := _largest_first(by_source):
             own = {bar.label: colours.get(bar.label, GREY) for bar in bars}
             total = f"{number(amount)} {unit} in all"

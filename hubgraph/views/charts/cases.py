@@ -66,7 +66,10 @@ def quantities(result: CasesDocument, wanted: str = "") -> list[Quantity]:
         Quantity("total_cost", "Total cost", "Cost", _unit("money")),
         Quantity("emissions", "Emissions", "Emissions", _unit("carbon")),
         Quantity("curtailment", "Curtailment", "Curtailment", _unit("energy")),
-        *(Quantity(f"sizes.{name}", f"Size of {name}", "Size", size_unit(name)) for name in members(cases, "sizes")),
+        *(
+            Quantity(f"sizes.{name}", f"Size of {name}", "Size", size_unit(name))
+            for name in members(cases, "sizes")
+        ),
         *(
             Quantity(f"{group}.{tie}", f"{label} at {tie}", label, _unit(unit))
             for group, (label, unit) in _GROUPS.items()
@@ -75,7 +78,10 @@ def quantities(result: CasesDocument, wanted: str = "") -> list[Quantity]:
     ]
     on_request = [
         Quantity("traded", "Carbon traded", "Traded", _unit("carbon")),
-        *(Quantity(f"costs.{name}", f"Cost of {name}", "Cost", _unit("money")) for name in members(cases, "costs")),
+        *(
+            Quantity(f"costs.{name}", f"Cost of {name}", "Cost", _unit("money"))
+            for name in members(cases, "costs")
+        ),
     ]
     used = [
         own for own in every if own.key == "total_cost" or any(abs(own.of(c) or 0) > NOISE for c in cases)
@@ -110,7 +116,9 @@ def _bar(case: Case, quantity: Quantity, base: str | None) -> Bar:
     return Bar.single(case["name"], value, f"({round(change, 2) + 0.0:+.2f}%)".replace("-", "−"))
 
 
-def side_by_side(result: CasesDocument, *, base: str | None = None, of_sites: bool = False) -> Iterator[Figure]:
+def side_by_side(
+    result: CasesDocument, *, base: str | None = None, of_sites: bool = False
+) -> Iterator[Figure]:
     for quantity in quantities(result):
         # Sites share no nodes, so only their totals compare.
         if of_sites and "." in quantity.key:
@@ -136,7 +144,9 @@ def _accounts(result: CasesDocument) -> Iterator[Figure]:
         return
     for money, cases in _by_unit(result, _unit("money")).items():
         bars = [
-            Bar(case["name"], own, "net" if min(own.values()) < 0 else "") for case in cases if (own := used(case))
+            Bar(case["name"], own, "net" if min(own.values()) < 0 else "")
+            for case in cases
+            if (own := used(case))
         ]
         if bars:
             caption = "Earnings stand left of zero." if any(bar.remark for bar in bars) else ""

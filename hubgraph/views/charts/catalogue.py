@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING
 
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.views.kinds.registry import view_of
-from hubgraph.views.kinds.view import Section
-from hubgraph.views.charts import accounts, cases, flexibility
+from hubgraph.views.charts import accounts
 from hubgraph.views.charts.figure import Figure, Spec
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.schedule import ScheduleCharts
-from hubgraph.views.charts.sweep import SweepCharts
-from hubgraph.views.charts.trade_off import pareto_fronts
+from hubgraph.views.kinds.registry import view_of
+from hubgraph.views.kinds.view import Section
 
 if TYPE_CHECKING:
     import altair

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-
 Spec = dict[str, Any]
 from hubgraph.documents.outline import Outline, UnitNames
 

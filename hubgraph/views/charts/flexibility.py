@@ -131,8 +131,7 @@ def _coupling(result: EnvelopeDocument, ties: list[str], steps: list[int], quant
                 )
     first_cheapest, second_cheapest = (band(result["ties"][tie], quantity)[1] for tie in ties)
     cheapest = [
-        point(step, "Cheapest schedule", first_cheapest[step], second_cheapest[step])
-        for step in steps
+        point(step, "Cheapest schedule", first_cheapest[step], second_cheapest[step]) for step in steps
     ]
     what = "power" if quantity == "power" else "energy so far"
     x, y = (

@@ -45,7 +45,12 @@ class Timeline:
         detail["params"].append({"name": "spans", "value": shown})
         whole = self._span(slice(0, self.axis.steps))
         return [
-            Figure(name, finished(title, overview, f"{_how_coarsened(panels[0])} {period}, {whole}"), caption, "overview"),
+            Figure(
+                name,
+                finished(title, overview, f"{_how_coarsened(panels[0])} {period}, {whole}"),
+                caption,
+                "overview",
+            ),
             Figure(
                 f"{name}-detail",
                 finished(title, detail, "Every step", chosen="spans[part]"),

@@ -5,12 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubgraph.documents.offer import OfferDocument
-from hubgraph.series.axis import Floats
-from hubgraph.views.charts.colours import BLUE, VERMILION, in_turn, mixed, shades
+from hubgraph.views.charts.colours import BLUE, VERMILION, mixed
 from hubgraph.views.charts.figure import (
-    INK,
     Figure,
-    Spec,
     Units,
     finished,
     keyed,
@@ -20,7 +17,7 @@ from hubgraph.views.charts.figure import (
 )
 from hubgraph.views.charts.flexibility import NET
 from hubgraph.views.charts.in_time import Timeline
-from hubgraph.views.charts.panels import Panel, Series, floats, is_active
+from hubgraph.views.charts.panels import Panel, Series, floats
 
 WAYS = {"up": "More import", "down": "Less import"}
 _WAY_COLOURS = {"up": BLUE, "down": VERMILION}

@@ -155,7 +155,9 @@ class ScheduleCharts:
         for name, periods in self.schedule["peaks"].items():
             edge = self.hub["edges"][name]
             flow = self._stacks({edge["node"]: self.schedule["flows"][name]})
-            peak = Series("Charged peak", self._by_step(periods, [own["peak"] for own in periods]), dash=DASHED)
+            peak = Series(
+                "Charged peak", self._by_step(periods, [own["peak"] for own in periods]), dash=DASHED
+            )
             yield from self.timeline.figures(
                 f"peak-{edge['source']}-{edge['target']}",
                 f"Peak of {edge['source']} → {edge['target']}",

@@ -19,7 +19,9 @@ def objective_labels(front: ParetoDocument | Case) -> list[tuple[str, str]]:
     return labels
 
 
-def pareto_fronts(fronts: Mapping[str, ParetoDocument | Case], colours: Mapping[str, str] | None = None) -> Figure:
+def pareto_fronts(
+    fronts: Mapping[str, ParetoDocument | Case], colours: Mapping[str, str] | None = None
+) -> Figure:
     """`fronts` are by their label in the legend, and share their objectives and units."""
     labels = objective_labels(next(iter(fronts.values())))
     colours = colours or in_turn(fronts)
@@ -57,6 +59,9 @@ def pareto_fronts(fronts: Mapping[str, ParetoDocument | Case], colours: Mapping[
         layers.append(layer(choices, beside, x=x, y=y, text={"field": "text"}))
     return Figure(
         "pareto",
-        finished("Pareto fronts" if len(fronts) > 1 else "Pareto front", {"layer": layers, "width": 560, "height": 340}),
+        finished(
+            "Pareto fronts" if len(fronts) > 1 else "Pareto front",
+            {"layer": layers, "width": 560, "height": 340},
+        ),
         "The chosen point has the greatest TOPSIS closeness. Lines only guide the eye between solved points.",
     )

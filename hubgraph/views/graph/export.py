@@ -3,19 +3,16 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from hubgraph.documents.outline import Outline
 from hubgraph.errors import InputError
-from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import outline as outline_of
 from hubgraph.views.graph.diagram import diagram
 from hubgraph.views.graph.interchange import graphml, node_link
 from hubgraph.views.graph.languages import dot, mermaid
 from hubgraph.views.graph.page import page
 from hubgraph.views.graph.sankey import sankey as sankey_diagram
 from hubgraph.views.graph.sheet import Sheet
-from hubgraph.views.graph.subject import Flows, Outline, Subject
-from hubgraph.views.tables import schedule_of
+from hubgraph.views.graph.subject import Flows, Subject
 from hubgraph.whole_files import replacing
 
 _PICTURES = (".svg", ".png", ".pdf", ".html")

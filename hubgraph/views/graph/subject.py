@@ -4,16 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from hubgraph.documents.outline import Outline
 from hubgraph.errors import InputError
 from hubgraph.topology.outline import axis_of
 from hubgraph.views.graph.markup import MUTED
 from hubgraph.views.palette import carrier_colours
 
-Outline = Mapping[str, Any]
 Flows = Mapping[str, Sequence[float]]
 
 SUPPLIES = ("grid", "source", "renewable")
@@ -139,9 +138,11 @@ class Subject:
 
     def notes(self, vertex: str) -> list[str]:
         """The lines under a node's name."""
-        node = self.outline["nodes"].get(vertex, {})
+        node = self.outline["nodes"].get(vertex)
+        if node is None:
+            return []
         chosen = self.sizes.get(vertex)
-        match node.get("type"):
+        match node["type"]:
             case "storage":
                 capacity = node["capacity"] if chosen is None else chosen
                 return [] if capacity is None else [self.energy(capacity)]

@@ -1,34 +1,18 @@
 """What the results with a row for each case share."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Iterator
+from typing import ClassVar, TypeVar
 
-import numpy as np
 import pandas as pd
 
-from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
-from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
-from hubgraph.documents.follow import FollowDocument
-from hubgraph.documents.offer import OfferDocument
-from hubgraph.documents.outline import TimeOutline
-from hubgraph.documents.pareto import ParetoDocument
-from hubgraph.topology.outline import axis_of, time_axis
+from hubgraph.documents.cases import Case, CasesDocument
 from hubgraph.views.charts import cases as case_charts
-from hubgraph.views.charts import flexibility
-from hubgraph.views.charts.figure import Units
-from hubgraph.views.charts.in_time import Timeline
-from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
-from hubgraph.views.charts.sweep import SweepCharts, written
-from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
-from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
-from hubgraph.views.schedule_text import schedule_text
-from hubgraph.views.tables import in_time
-from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
-from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
 from hubgraph.views.charts import figure
-
+from hubgraph.views.charts.figure import Units
+from hubgraph.views.charts.sweep import written
+from hubgraph.views.kinds.view import View
+from hubgraph.views.report_facts import Headline, ReportTable
+from hubgraph.views.text import Cell
 
 Cases = TypeVar("Cases", bound=CasesDocument)
 
@@ -126,5 +110,3 @@ def cases_table(result: CasesDocument) -> pd.DataFrame:
         }
         rows.append(row | {key: case[key] for key in ("message",) if key in case})
     return pd.DataFrame(rows)
-
-

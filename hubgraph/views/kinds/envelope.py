@@ -1,33 +1,19 @@
 """How far each tie can move."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
-from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
-from hubgraph.documents.follow import FollowDocument
-from hubgraph.documents.offer import OfferDocument
 from hubgraph.documents.outline import TimeOutline
-from hubgraph.documents.pareto import ParetoDocument
-from hubgraph.topology.outline import axis_of, time_axis
-from hubgraph.views.charts import cases as case_charts
+from hubgraph.topology.outline import axis_of
 from hubgraph.views.charts import flexibility
-from hubgraph.views.charts.figure import Units
 from hubgraph.views.charts.in_time import Timeline
-from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
-from hubgraph.views.charts.sweep import SweepCharts, written
-from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
-from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
-from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.kinds.view import Section, TableMakers, ViewWithSchedule
+from hubgraph.views.report_facts import Headline
 from hubgraph.views.tables import in_time
-from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
-from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
-from collections.abc import Sequence
+from hubgraph.views.text import MOST_STEPS, Block, Heading, Table
 
 
 class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
@@ -48,12 +34,20 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
     def _envelope_text(self, envelope: BudgetEnvelope) -> Iterator[Block]:
         budget = ""
         if envelope["budget"] is not None:
-            budget = f", budget {envelope['budget']:g} (cost up to {self.labels.money(envelope['cost_limit'])})"
+            budget = (
+                f", budget {envelope['budget']:g} (cost up to {self.labels.money(envelope['cost_limit'])})"
+            )
         for tie, bounds in envelope["ties"].items():
             yield ""
             yield Heading(f"{tie}: import less export{budget}")
             yield from self._bounds_text(bounds)
-        gaps = [gap for bounds in envelope["ties"].values() for each in bounds["gaps"].values() for gap in each if gap is not None]
+        gaps = [
+            gap
+            for bounds in envelope["ties"].values()
+            for each in bounds["gaps"].values()
+            for gap in each
+            if gap is not None
+        ]
         line = f"\nlargest gap {max(gaps, default=0):.3%}"
         if envelope["fronts"]:
             line += f"; {len(envelope['fronts'])} coupling fronts are in -o, --json and --report"
@@ -64,8 +58,13 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
         limits = (bounds["power_min"], bounds["power_max"], bounds["energy_min"], bounds["energy_max"])
         steps = [t for t in range(axis.steps) if any(limit[t] is not None for limit in limits)]
         columns: list[Sequence[float | None]] = [*band(bounds, "power"), *band(bounds, "energy")]
-        header = [f"{side} {unit}" for unit in (labels.power, labels.energy) for side in ("min", "cheapest", "max")]
-        yield Table(["step", "time", *header], [[t, axis.label(t), *(column[t] for column in columns)] for t in steps[:MOST_STEPS]])
+        header = [
+            f"{side} {unit}" for unit in (labels.power, labels.energy) for side in ("min", "cheapest", "max")
+        ]
+        yield Table(
+            ["step", "time", *header],
+            [[t, axis.label(t), *(column[t] for column in columns)] for t in steps[:MOST_STEPS]],
+        )
         if len(steps) > MOST_STEPS:
             yield f"  ... and {len(steps) - MOST_STEPS:,} more steps, in -o and --json"
 
@@ -74,7 +73,9 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
         yield Headline("Least cost", self.result["min_cost"], currency)
         for own in self.result["envelopes"]:
             if own["budget"] is not None:
-                yield Headline(f"{flexibility.budget_label(own['budget'])} allows", own["cost_limit"], currency)
+                yield Headline(
+                    f"{flexibility.budget_label(own['budget'])} allows", own["cost_limit"], currency
+                )
 
     def charts(self, timeline: Timeline) -> Iterator[Section]:
         yield "Envelopes", flexibility.envelopes(self.result, timeline)
@@ -129,5 +130,3 @@ def _fronts(result: EnvelopeDocument) -> pd.DataFrame:
         for front in own["fronts"]
         for position, (first, second) in enumerate(front["points"])
     )
-
-

@@ -1,32 +1,16 @@
 """Whether an exchange can be delivered."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
-from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
 from hubgraph.documents.follow import FollowDocument
-from hubgraph.documents.offer import OfferDocument
-from hubgraph.documents.outline import TimeOutline
-from hubgraph.documents.pareto import ParetoDocument
-from hubgraph.topology.outline import axis_of, time_axis
-from hubgraph.views.charts import cases as case_charts
+from hubgraph.topology.outline import axis_of
 from hubgraph.views.charts import flexibility
-from hubgraph.views.charts.figure import Units
 from hubgraph.views.charts.in_time import Timeline
-from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
-from hubgraph.views.charts.sweep import SweepCharts, written
-from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
-from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
-from hubgraph.views.schedule_text import schedule_text
+from hubgraph.views.kinds.view import Section, TableMakers, ViewWithSchedule
+from hubgraph.views.report_facts import Headline
 from hubgraph.views.tables import in_time
-from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
-from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Table, number
 
 
 class FollowView(ViewWithSchedule[FollowDocument]):
@@ -59,8 +43,6 @@ class FollowView(ViewWithSchedule[FollowDocument]):
             if wanted is not None and abs(wanted - got) > 1e-5
         ]
         yield Table(["tie", "time", f"wanted {labels.power}", f"nearest {labels.power}"], misses[:MOST_STEPS])
-    
-    
 
     def headlines(self) -> Iterator[Headline]:
         result, currency = self.result, self.labels.currency

@@ -1,32 +1,17 @@
 """A front between two objectives, and the choice on it."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from hubgraph.documents.cases import Case, CasesDocument, CompareDocument, SweepDocument
+from hubgraph.documents.cases import Case
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
-from hubgraph.documents.follow import FollowDocument
-from hubgraph.documents.offer import OfferDocument
-from hubgraph.documents.outline import TimeOutline
 from hubgraph.documents.pareto import ParetoDocument
-from hubgraph.topology.outline import axis_of, time_axis
-from hubgraph.views.charts import cases as case_charts
-from hubgraph.views.charts import flexibility
-from hubgraph.views.charts.figure import Units
 from hubgraph.views.charts.in_time import Timeline
-from hubgraph.views.charts.offer import WAYS, offer_curves, offer_window
-from hubgraph.views.charts.sweep import SweepCharts, written
 from hubgraph.views.charts.trade_off import objective_labels, pareto_fronts
-from hubgraph.views.report_facts import Headline, ReportTable, of_schedule
-from hubgraph.views.schedule_text import schedule_text
-from hubgraph.views.tables import in_time
-from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, number, printable
-from hubgraph.views.kinds.view import Section, TableMakers, View, ViewWithSchedule
+from hubgraph.views.kinds.view import Section, TableMakers, ViewWithSchedule
+from hubgraph.views.report_facts import Headline, ReportTable
+from hubgraph.views.text import Block, Cell, Table
 
 
 class ParetoView(ViewWithSchedule[ParetoDocument]):
@@ -76,5 +61,3 @@ def front_table(result: ParetoDocument | Case) -> pd.DataFrame:
         | {"closeness": point["closeness"], "chosen": position == result["chosen"], "gap": point["gap"]}
         for position, point in enumerate(result["points"])
     )
-
-

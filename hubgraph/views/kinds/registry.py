@@ -3,25 +3,25 @@
 from typing import Any
 
 from hubgraph.documents.common import ResultDocument
-from hubgraph.views.kinds.view import View
+from hubgraph.views.kinds.compare import CompareView
 from hubgraph.views.kinds.dispatch import DispatchView
 from hubgraph.views.kinds.envelope import EnvelopeView
+from hubgraph.views.kinds.fleet import FleetView
 from hubgraph.views.kinds.follow import FollowView
 from hubgraph.views.kinds.offer import OfferView
 from hubgraph.views.kinds.pareto import ParetoView
-from hubgraph.views.kinds.compare import CompareView
 from hubgraph.views.kinds.sweep import SweepView
-from hubgraph.views.kinds.fleet import FleetView
+from hubgraph.views.kinds.view import View
 
 _VIEWS: list[type[View[Any]]] = [
-DispatchView,
-EnvelopeView,
-FollowView,
-OfferView,
-ParetoView,
-CompareView,
-SweepView,
-FleetView,
+    DispatchView,
+    EnvelopeView,
+    FollowView,
+    OfferView,
+    ParetoView,
+    CompareView,
+    SweepView,
+    FleetView,
 ]
 KINDS = {view.kind: view for view in _VIEWS}
 

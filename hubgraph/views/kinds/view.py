@@ -8,14 +8,14 @@ import pandas as pd
 
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.outline import Outline
+from hubgraph.topology.outline import axis_of
 from hubgraph.views.charts.figure import Figure, Units
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.report_facts import Headline, ReportTable
 from hubgraph.views.schedule_text import schedule_text
 from hubgraph.views.tables import SCHEDULE_TABLES
 from hubgraph.views.text import Block, Heading, Labels
-from hubgraph.documents.outline import Outline
-from hubgraph.topology.outline import axis_of
 
 Shown = TypeVar("Shown", bound=ResultDocument)
 TableMakers = dict[str, Callable[[Shown], pd.DataFrame]]
