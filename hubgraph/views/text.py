@@ -58,7 +58,7 @@ class Labels:
         self.currency = units["currency"] or ""
         self.price = f"{self.currency}/{self.energy}" if self.currency else f"per {self.energy}"
 
-    def money(self, amount: float) -> str:
+    def money(self, amount: float | None) -> str:
         return f"{number(amount)} {self.currency}".strip()
 
     def priced(self, what: str) -> str:

@@ -9,8 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Spec = dict[str, Any]
 from hubgraph.documents.outline import Outline, UnitNames
+
+Spec = dict[str, Any]
 
 INK = "#1f2429"
 MUTED = "#5c6670"

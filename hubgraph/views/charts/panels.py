@@ -16,6 +16,8 @@ from hubgraph.views.charts.colours import mixed
 from hubgraph.views.charts.figure import INK, MUTED, NOISE, WIDTH, Spec, keyed, measure
 from hubgraph.views.charts.time_scale import Clock
 
+Values = ArrayLike | Sequence[float | None]
+
 _DIGITS = 5
 _SWATCH = {"symbolType": "square", "symbolSize": 150, "symbolStrokeWidth": 0}
 _STROKE = {"symbolType": "stroke", "symbolSize": 400, "symbolStrokeWidth": 2}
@@ -26,10 +28,10 @@ class Series:
     """One value a step, or with `upper` a band. Null is a gap."""
 
     name: str
-    values: ArrayLike
+    values: Values
     colour: str = INK
     dash: Sequence[float] = (1, 0)
-    upper: ArrayLike | None = None
+    upper: Values | None = None
 
 
 @dataclass(frozen=True)
@@ -52,18 +54,18 @@ class Panel:
     has_legend: bool = True
 
 
-def floats(values: ArrayLike | Sequence[float | None]) -> Floats:
+def floats(values: Values) -> Floats:
     return np.asarray(values, dtype=np.float64)
 
 
-def is_active(values: ArrayLike) -> bool:
+def is_active(values: Values) -> bool:
     return bool((np.abs(floats(values)) > NOISE).any())
 
 
 def coarsened(panel: Panel, clock: Clock) -> Panel:
     starts = clock.edges[:-1]
 
-    def reduced(values: ArrayLike) -> Floats:
+    def reduced(values: Values) -> Floats:
         own = floats(values)
         if panel.at_points and not panel.tint:
             return own[clock.edges]
@@ -107,7 +109,7 @@ def _rounded(values: Floats) -> Floats:
     return np.round(values, max(0, _DIGITS - 1 - math.floor(math.log10(largest)))) + 0.0
 
 
-def _runs(panel: Panel, clock: Clock, parts: Sequence[slice], **columns: ArrayLike) -> Iterator[Spec]:
+def _runs(panel: Panel, clock: Clock, parts: Sequence[slice], **columns: Values) -> Iterator[Spec]:
     """A run of steps repeats its last value, so that the last step has its width."""
     table = np.array([_rounded(floats(own)) for own in columns.values()])
     if table.shape[1] != clock.bins + panel.at_points:

@@ -1,12 +1,11 @@
 """The order of buses from left to right, and their division into sites."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import networkx as nx
 
-from hubgraph.views.graph.subject import Outline
+from hubgraph.documents.outline import EdgeOutline, Outline
 from hubgraph.views.palette import carrier_family
 
 # Decides which way round a cycle reads: CHP forwards, and power-to-gas backwards.
@@ -14,7 +13,7 @@ _USUAL_ORDER = {"gas": 0, "electricity": 1, "hydrogen": 2, None: 3, "heat": 4, "
 _MOST_SINGLE_COLUMNS = 7
 
 
-def bus_columns(outline: Outline, edges: Iterable[Mapping[str, Any]]) -> list[dict[str, int]]:
+def bus_columns(outline: Outline, edges: Iterable[EdgeOutline]) -> list[dict[str, int]]:
     """For each site, the column of each bus. Sites are joined only by lines that run both ways."""
     carriers = {name: bus["carrier"] for name, bus in outline["buses"].items()}
     families = {name: carrier_family(carrier) for name, carrier in carriers.items()}
@@ -47,7 +46,7 @@ def bus_columns(outline: Outline, edges: Iterable[Mapping[str, Any]]) -> list[di
     return sites
 
 
-def _conversions(outline: Outline, edges: Iterable[Mapping[str, Any]]) -> Counter[tuple[str, str]]:
+def _conversions(outline: Outline, edges: Iterable[EdgeOutline]) -> Counter[tuple[str, str]]:
     """How many converters lead from one bus to another."""
     inputs: dict[str, list[str]] = {}
     outputs: dict[str, list[str]] = {}

@@ -1,7 +1,7 @@
 """What the results with a row for each case share."""
 
-from collections.abc import Iterator
-from typing import ClassVar, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, TypeVar
 
 import pandas as pd
 
@@ -98,7 +98,8 @@ def cases_table(result: CasesDocument) -> pd.DataFrame:
     plain = ("status", "meets_target", "total_cost", "emissions", "traded", "curtailment", "gap")
     grouped = ("change", "change_percent", "costs", "sizes", "imported", "exported", "peak_import")
     rows = []
-    for case in result["cases"]:
+    cases: Sequence[Mapping[str, Any]] = result["cases"]
+    for case in cases:
         row: dict[str, object] = {key: case[key] for key in ("name", "file") if key in case}
         row |= {path: _cell(value) for path, value in case.get("values", {}).items()}
         row |= {key: case[key] for key in plain if key in case}
