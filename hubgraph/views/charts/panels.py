@@ -124,7 +124,7 @@ def _runs(panel: Panel, clock: Clock, parts: Sequence[slice], **columns: Values)
 
 
 def _rows(panel: Panel, clock: Clock, parts: Sequence[slice]) -> list[Spec]:
-    described: list[tuple[Series, Spec, dict[str, ArrayLike]]] = []
+    described: list[tuple[Series, Spec, dict[str, Values]]] = []
     for side in (side for own in panel.stacks for side in _sides(own)):
         sign = 1 if floats(side.values).sum() > 0 else -1
         described.append((side, {"role": "stack", "sign": sign}, {"value": side.values}))
