@@ -55,7 +55,9 @@ def test_the_manual_lists_every_folder():
 
 
 def test_each_folder_imports_only_from_those_above_it(imports):
-    upwards = {(module, other) for module, own in imports.items() for other in own if rank(other) > rank(module)}
+    upwards = {
+        (module, other) for module, own in imports.items() for other in own if rank(other) > rank(module)
+    }
     assert upwards <= UPWARDS
 
 
@@ -71,7 +73,9 @@ def test_the_views_import_in_no_circle(imports):
 
 def test_every_view_is_registered():
     for path in (ROOT / "hubgraph/views/kinds").glob("[!_]*.py"):
-        for _, view in inspect.getmembers(import_module(f"hubgraph.views.kinds.{path.stem}"), inspect.isclass):
+        for _, view in inspect.getmembers(
+            import_module(f"hubgraph.views.kinds.{path.stem}"), inspect.isclass
+        ):
             if "kind" in vars(view):
                 assert KINDS[view.kind] is view
 
