@@ -11,10 +11,10 @@ from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import RowGroup
+from hubgraph.solver.magnitudes import column_magnitudes, objective_unit, row_magnitudes, unit_of
 from hubgraph.solver.problem import Matrix, Pairs, Problem
 from hubgraph.solver.search import Solver
-
-_NOISE = 1e-6
+from hubgraph.solver.tolerances import FEASIBLE_MIXED
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,17 @@ def breaches(
     if found.x is None:
         return None
     amounts = np.split((short - over).at(found.x), np.cumsum([len(group.rows) for group in groups])[:-1])
+    noise = _noise(problem)
     breached = [
         Breach(group.rule, None if group.steps is None else int(group.steps[row]), float(own[row]))
         for group, own in zip(groups, amounts, strict=True)
-        for row in np.flatnonzero(np.abs(own) > _NOISE)
+        for row in np.flatnonzero(np.abs(own) > noise[group.rows])
     ]
     return (breached, found.x) if breached else None
+
+
+def _noise(problem: Problem) -> Floats:
+    return FEASIBLE_MIXED * unit_of(row_magnitudes(problem.matrix, column_magnitudes(problem)))
 
 
 def loosened(problem: Problem, groups: Sequence[RowGroup], solver: Solver) -> Problem:
@@ -78,11 +83,11 @@ def without(problem: Problem, groups: Sequence[RowGroup]) -> Problem:
 def binding(problem: Problem, groups: Sequence[RowGroup], x: Floats, step: int) -> list[Rule]:
     """The rules with a row at its bound in a step. A bound on total energy counts in every step."""
     activity = problem.matrix.as_linear().at(x)
-    room = np.minimum(activity - problem.row_lower, problem.row_upper - activity)
+    is_tight = np.minimum(activity - problem.row_lower, problem.row_upper - activity) <= _noise(problem)
     return [
         group.rule
         for group in groups
-        if (room[group.rows[(group.steps == step) | (group.rule.kind == "max_energy")]] <= _NOISE).any()
+        if is_tight[group.rows[(group.steps == step) | (group.rule.kind == "max_energy")]].any()
     ]
 
 
@@ -91,7 +96,7 @@ def is_feasible(problem: Problem, solver: Solver) -> bool:
 
 
 def earning_direction(problem: Problem, flows: Linear, solver: Solver) -> Floats | None:
-    """The least flow that earns one unit of money and can be added to any schedule as often as one likes."""
+    """The least flow that earns a little money and can be added to any schedule as often as one likes."""
 
     def open_ended(bounds: Floats) -> Floats:
         return np.where(np.isfinite(bounds), 0.0, bounds)
@@ -108,4 +113,5 @@ def earning_direction(problem: Problem, flows: Linear, solver: Solver) -> Floats
         curves=(),
     )
     earnings = (Linear.of(np.arange(len(problem.cost))) * problem.cost).total()
-    return solver.solve(cone.with_rows(earnings <= -1).minimising(flows.total())).x
+    little = objective_unit(problem.cost * unit_of(column_magnitudes(problem)))
+    return solver.solve(cone.with_rows(earnings <= -little).minimising(flows.total())).x

@@ -9,6 +9,7 @@ from hubgraph.errors import NoSolutionError
 from hubgraph.series.axis import Floats
 from hubgraph.solver.problem import Problem, Solution, Status
 from hubgraph.solver.stopping import Progress, Settings, interrupted
+from hubgraph.solver.tolerances import SAME_OBJECTIVE
 
 _MODEL = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -16,8 +17,7 @@ _STATUS: dict[Any, Status] = {
     _MODEL.kInfeasible: "infeasible",
     _MODEL.kUnbounded: "unbounded",
     _MODEL.kUnboundedOrInfeasible: "unbounded",
-    # A limit on nodes is set only where the best so far will do.
-    _MODEL.kSolutionLimit: "optimal",
+    _MODEL.kSolutionLimit: "feasible",
     _MODEL.kTimeLimit: "time_limit",
     _MODEL.kInterrupt: "interrupted",
 }
@@ -49,7 +49,6 @@ class HighsEngine:
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self.settings = settings
         self.progress = progress
-        release_threads()
         self._warm = _quiet_highs()
         self._loaded: Problem | None = None
 
@@ -64,13 +63,12 @@ class HighsEngine:
             # HiGHS holds its limit against the time of all its runs together.
             seconds = np.inf if to_the_end else highs.getRunTime() + self.settings.seconds_left
             highs.setOptionValue("time_limit", seconds)
-        highs.run()
-        if highs.getModelStatus() not in _STATUS:
+        if (status := _run(highs)) == "unknown":
             highs.clearSolver()
-            highs.run()
+            status = _run(highs)
         if is_watched:
             highs.cbSimplexInterrupt.clear()
-        if (status := _status(highs)) != "optimal":
+        if status != "optimal":
             return Solution(status)
         found = highs.getSolution()
         objective = highs.getObjectiveValue()
@@ -87,7 +85,7 @@ class HighsEngine:
         _load(highs, problem, with_integers=True)
         options = {
             "mip_rel_gap": self.settings.gap,
-            "mip_abs_gap": 1e-7,
+            "mip_abs_gap": SAME_OBJECTIVE,
             "time_limit": self.settings.seconds_left,
         }
         if problem.has_tallies:
@@ -99,10 +97,11 @@ class HighsEngine:
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.cbMipInterrupt.subscribe(self._watch_search)
-        highs.run()
-        status, info = _status(highs), highs.getInfo()
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible or status == "unbounded":
+        status, info = _run(highs), highs.getInfo()
+        if status == "unknown":
             return Solution(status)
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible or status == "unbounded":
+            return Solution("unknown" if status in ("optimal", "feasible") else status)
         return Solution(
             status,
             np.array(highs.getSolution().col_value),
@@ -193,15 +192,13 @@ def _load(highs: Any, problem: Problem, *, with_integers: bool) -> None:
         integrality,
     )
     if outcome == highspy.HighsStatus.kError:
-        raise NoSolutionError(f"HiGHS refused the model. {_SCALE_ADVICE}")
+        raise NoSolutionError("HiGHS refused the model. Look for a huge price, limit or efficiency.")
 
 
-_SCALE_ADVICE = (
-    "Its numbers may span too many orders of magnitude: remove a huge `max`, or choose other `units`."
-)
-
-
-def _status(highs: Any) -> Status:
-    if (status := highs.getModelStatus()) not in _STATUS:
-        raise NoSolutionError(f"HiGHS stopped with: {highs.modelStatusToString(status)}. {_SCALE_ADVICE}")
-    return _STATUS[status]
+def _run(highs: Any) -> Status:
+    release_threads()
+    try:
+        highs.run()
+    finally:
+        release_threads()
+    return _STATUS.get(highs.getModelStatus(), "unknown")

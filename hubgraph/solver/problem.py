@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 from hubgraph.model.linear import Linear, Numbers, Relation
 from hubgraph.model.rules import Exclusion, LossCurve, switched
 from hubgraph.series.axis import Floats, Ints, Mask
+from hubgraph.solver.tolerances import FEASIBLE, SAME_OBJECTIVE, SMALLEST_OBJECTIVE
 
-Status = Literal["optimal", "time_limit", "interrupted", "infeasible", "unbounded"]
+Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible", "unbounded", "unknown"]
+"""`feasible` is a schedule not proven to be within the gap. `unknown` is no schedule, and no proof of none."""
 
-_IDLE = 1e-7
-_SMALLEST_GAP = 1e-7
+_MOST_LOPSIDED = 1e4
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Compressed rows."""
+    """Compressed rows. scipy.sparse would serve, but takes longer to import than a day takes to solve."""
 
     starts: NDArray[np.int32]
     columns: NDArray[np.int32]
@@ -43,6 +44,20 @@ class Matrix:
             starts, np.concatenate((self.columns, other.columns)), np.concatenate((self.values, other.values))
         )
 
+    def keeping(self, terms: Mask) -> "Matrix":
+        before = np.concatenate(([0], np.cumsum(terms)))
+        return Matrix(before[self.starts].astype(np.int32), self.columns[terms], self.values[terms])
+
+    def by_row(self, reduction: np.ufunc, of_terms: Floats) -> Floats:
+        """Zero for an empty row."""
+        is_filled = self.starts[1:] > self.starts[:-1]
+        reduced = np.zeros(len(is_filled))
+        reduced[is_filled] = reduction.reduceat(of_terms, self.starts[:-1][is_filled])
+        return reduced
+
+    def times(self, x: Floats) -> Floats:
+        return self.by_row(np.add, self.values * x[self.columns])
+
     def as_linear(self) -> Linear:
         count = len(self.starts) - 1
         rows = np.repeat(np.arange(count), np.diff(self.starts))
@@ -61,6 +76,8 @@ class Pairs:
     subjects: list[str]
     cuts: Linear
     pair_of_cut: Ints
+    idle: Floats | float = FEASIBLE
+    """Up to this, a column counts as zero."""
 
     @classmethod
     def of(cls, exclusions: list[Exclusion]) -> "Pairs":
@@ -86,10 +103,10 @@ class Pairs:
         return np.isfinite(self.first_limit) & np.isfinite(self.second_limit)
 
     def violated(self, x: Floats) -> Mask:
-        return np.minimum(x[self.first], x[self.second]) > _IDLE
+        return np.minimum(x[self.first], x[self.second]) > self.idle
 
     def running(self, x: Floats) -> Mask:
-        return np.maximum(x[self.first], x[self.second]) > _IDLE
+        return np.maximum(x[self.first], x[self.second]) > self.idle
 
     def weaker(self, x: Floats, which: Mask) -> Ints:
         """The column to close in each of these pairs."""
@@ -114,6 +131,8 @@ class Problem:
     has_tallies: bool = False
     days: Floats = field(default_factory=lambda: np.zeros(0))
     """When each column acts, if the horizon is long enough to be taken in stretches."""
+    magnitudes: Floats = field(default_factory=lambda: np.zeros(0))
+    """How large each column's values are likely to be. Columns added since take theirs from their rows."""
 
     def minimising(self, objective: Linear) -> "Problem":
         cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)
@@ -176,6 +195,9 @@ class Problem:
         """
         pairs = self.pairs
         both = pairs.bounded & (pairs.first_limit > 0) & (pairs.second_limit > 0)
+        # Where one limit dwarfs the other, the cut gains nothing and its coefficients would do harm.
+        limits = np.array([pairs.first_limit, pairs.second_limit])
+        both &= limits.max(axis=0) <= _MOST_LOPSIDED * limits.min(axis=0)
         first, second = Linear.of(pairs.first[both]), Linear.of(pairs.second[both])
         hull = (
             first + second * (pairs.first_limit[both] / pairs.second_limit[both]) <= pairs.first_limit[both]
@@ -215,12 +237,18 @@ class Solution:
     bound: float = -np.inf
     duals: Floats | None = None
     has_fixed_integers: bool = False
+    unit: float = 1.0
+    """The unit in which the objective was solved."""
+    is_local: bool = False
+    """Whether status and bound hold only for the cell losses as they were linearised."""
 
     @property
     def gap(self) -> float:
-        """Relative to the objective; near zero, where that means nothing, to 1e-3."""
+        """Relative to the objective; near zero, where that means nothing, to a small amount."""
         distance = max(0.0, self.objective - self.bound)
-        return 0.0 if distance <= _SMALLEST_GAP else distance / max(abs(self.objective), 1e-3)
+        if distance <= SAME_OBJECTIVE * self.unit:
+            return 0.0
+        return distance / max(abs(self.objective), SMALLEST_OBJECTIVE * self.unit)
 
     @property
     def was_stopped(self) -> bool:

@@ -100,6 +100,7 @@ class Cutter:
             row_lower=whole.row_lower[rows],
             row_upper=whole.row_upper[rows],
             pairs=_pairs_inside(whole.pairs, inside, renumbered),
+            magnitudes=whole.magnitudes[inside[: len(whole.magnitudes)]],
         )
 
 
@@ -117,4 +118,5 @@ def _pairs_inside(pairs: Pairs, inside: Mask, renumbered: Ints) -> Pairs:
         pairs.subjects,
         cuts.with_variables(renumbered[cuts.variables]),
         (np.cumsum(kept) - 1)[pairs.pair_of_cut[has_cut]],
+        np.broadcast_to(pairs.idle, len(kept))[kept],
     )

@@ -12,6 +12,7 @@ from pytest import approx
 
 import hubgraph
 from hubgraph.solver import compiling
+from hubgraph.solver.branching import gainful
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.dispatch import compile_hub
@@ -88,9 +89,9 @@ def test_only_a_store_that_gains_by_cycling_gets_binaries():
 
     problem, solver = compile_hub(load(hub)).problem, Solver(Settings())
     relaxed, pairs = solver.engine.relaxed(problem), problem.pairs
-    gainful = solver._gainful(problem, relaxed, violated=pairs.owner >= 0)
+    kept = gainful(solver.engine, problem, relaxed, violated=pairs.owner >= 0)
     assert relaxed.objective == approx(-36)
-    assert {pairs.subjects[owner] for owner in pairs.owner[gainful]} == {"battery"}
+    assert {pairs.subjects[owner] for owner in pairs.owner[kept]} == {"battery"}
 
 
 @pytest.fixture

@@ -1,0 +1,111 @@
+"""How large the values of each column and row are likely to be, and the unit that suits each.
+
+All flows share the hub's typical power. Any other column takes its magnitude from the rows that it shares
+with them. Limits count only as a last resort, since users type huge ones. An integer has the magnitude zero:
+its coefficient is often such a limit.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.solver.problem import Matrix, Problem
+from hubgraph.solver.tolerances import FEASIBLE, HELD, LOSSES_HELD, ROUNDING
+
+# As powers of two, which scale without rounding. What lies in the plain range is left as it is.
+_PLAIN = (0, 13)
+_SCALED = (5, 10)
+_PLAIN_COST = 4
+_MOST_ROUNDS = 8
+
+
+def measured(problem: Problem, flows: Ints) -> Problem:
+    """With the magnitude of every column, given those that are flows."""
+    known = np.full(len(problem.cost), np.nan)
+    known[(problem.lower == 0) & (problem.upper == 1)] = 1.0
+    known[flows] = _typical_power(problem, flows)
+    magnitudes = column_magnitudes(replace(problem, magnitudes=known))
+    idle = FEASIBLE * unit_of(magnitudes[problem.pairs.first])
+    return replace(problem, magnitudes=magnitudes, pairs=replace(problem.pairs, idle=idle))
+
+
+def _typical_power(problem: Problem, flows: Ints) -> float:
+    """The most that a bound or row forces to flow. If nothing must, the least limit that is often met."""
+    is_flow = np.zeros(len(problem.cost), dtype=np.bool_)
+    is_flow[flows] = True
+    matrix, forced = problem.matrix, np.maximum(problem.row_lower, -problem.row_upper)
+    weight = matrix.by_row(np.add, np.abs(matrix.values) * is_flow[matrix.columns])
+    is_pure = matrix.by_row(np.minimum, is_flow[matrix.columns].astype(np.float64)) > 0
+    power = max(problem.lower[flows].max(initial=0.0), (forced[is_pure] / weight[is_pure]).max(initial=0.0))
+    if power > 0:
+        return float(power)
+    pairs = problem.pairs
+    limits = np.concatenate((problem.upper[flows], pairs.first_limit, pairs.second_limit))
+    for candidates in (np.concatenate((limits, forced[weight > 0] / weight[weight > 0])), problem.upper):
+        if len(usable := candidates[(candidates > 0) & np.isfinite(candidates)]):
+            return float(np.quantile(usable, 0.1, method="lower"))
+    return 1.0
+
+
+def column_magnitudes(problem: Problem) -> Floats:
+    """Those of the problem, and those of the columns that were added since it was measured."""
+    magnitudes = np.full(len(problem.cost), np.nan)
+    magnitudes[: len(problem.magnitudes)] = problem.magnitudes
+    magnitudes[problem.integers] = 0.0
+    for integer in (0.0, 1.0):
+        for _ in range(_MOST_ROUNDS):
+            if not _spread(problem.matrix, magnitudes, integer):
+                break
+    return np.nan_to_num(magnitudes, nan=1.0)
+
+
+def _spread(matrix: Matrix, magnitudes: Floats, integer: float) -> bool:
+    """Give unknown columns the magnitude at which they match their rows' known terms. Say if any got one."""
+    is_unknown = np.isnan(magnitudes)
+    if not is_unknown.any():
+        return False
+    known = np.nan_to_num(np.where(magnitudes == 0, integer, magnitudes))
+    of_term = np.repeat(row_magnitudes(matrix, known), np.diff(matrix.starts))
+    terms = np.flatnonzero(is_unknown[matrix.columns] & (of_term > 0))
+    columns = matrix.columns[terms]
+    # A harmonic mean, which a coefficient near zero does not sway.
+    weights = np.bincount(columns, np.abs(matrix.values[terms]) / of_term[terms], len(magnitudes))
+    magnitudes[columns] = np.bincount(columns, minlength=len(magnitudes))[columns] / weights[columns]
+    return len(terms) > 0
+
+
+def row_magnitudes(matrix: Matrix, columns: Floats) -> Floats:
+    """Each row's largest term."""
+    return matrix.by_row(np.maximum, np.abs(matrix.values) * columns[matrix.columns])
+
+
+def unit_of(magnitudes: Floats) -> Floats:
+    """The unit in which a solver's absolute tolerances suit each magnitude."""
+    exponents = np.frexp(magnitudes)[1] - 1
+    is_plain = (magnitudes == 0) | ((_PLAIN[0] <= exponents) & (exponents < _PLAIN[1]))
+    return np.ldexp(1.0, np.where(is_plain, 0, exponents - exponents.clip(*_SCALED)))
+
+
+def objective_unit(costs: Floats) -> float:
+    """The unit that brings the median of these costs near one."""
+    paid = np.abs(costs[costs != 0])
+    if not len(paid):
+        return 1.0
+    exponent = int(np.frexp(np.partition(paid, len(paid) // 2)[len(paid) // 2])[1])
+    return 1.0 if abs(exponent) <= _PLAIN_COST else 2.0**exponent
+
+
+def units_in(problem: Problem, expression: Linear) -> Floats:
+    """The unit of each element of an expression, were it a row of the problem."""
+    magnitudes = problem.magnitudes
+    if expression.variables.max(initial=-1) >= len(magnitudes):
+        magnitudes = column_magnitudes(problem)
+    return unit_of(row_magnitudes(Matrix.of(expression), magnitudes))
+
+
+def room_above(problem: Problem, expression: Linear, value: float) -> float:
+    """How far above a value that an expression was seen to reach a limit must lie to allow it again."""
+    share = LOSSES_HELD if problem.curves else ROUNDING
+    return share * abs(value) + HELD * float(units_in(problem, expression)[0])

@@ -1,0 +1,60 @@
+"""Every tolerance of the solver, and its reason.
+
+None depends on the hub's units. Each is a share of something, or counts in the units of `magnitudes.py`.
+"""
+
+FEASIBLE = 1e-7
+"""In units. How far a linear solver lets a row or bound be missed, so a flow below this is idle."""
+
+FEASIBLE_MIXED = 1e-6
+"""In units. The same for a mixed-integer solver. Nothing smaller counts as a leak or a breach."""
+
+WHOLE = 1e-9
+"""A relaxation's integer this near a whole number is worth fixing there. The next solve is the real test."""
+
+SAME_OBJECTIVE = 1e-7
+"""In the objective's unit. A schedule this near its bound has no gap."""
+
+SMALLEST_OBJECTIVE = 1e-3
+"""In the objective's unit. A gap is relative to at least this, as a share of zero means nothing."""
+
+PROOF_NOISE = 1e-6
+"""As a share of the objective, and in its unit. A search's bound holds for rows kept to `FEASIBLE_MIXED`, and
+its schedule is solved again to `FEASIBLE`. So the two may lie this much further apart than the gap asked for.
+"""
+
+ROUNDING = 1e-9
+"""As a share. Two solves that reach the same value agree this well."""
+
+HELD = 1e-8
+"""In units. The room left above a value that is held, so that holding zero does not cut its schedule off."""
+
+SMALLEST_COEFFICIENT = 1e-8
+"""In units. HiGHS drops coefficients up to 1e-9, so each row is scaled to keep its own above this."""
+
+NEGLIGIBLE = 1e-12
+"""As a share of its row's largest. No scaling saves such a coefficient, as of PV output at dusk. It is left
+out, and the row is checked in each schedule.
+"""
+
+LOOSE = 1e3
+"""Times a row's magnitude. A binary counts as zero up to 1e-6, so a limit above this leaks a visible flow."""
+
+FAR = 1e6
+"""Times a magnitude. A schedule at a bound this far out has lost the digits of its ordinary flows, so such
+bounds are imposed only when a schedule would pass them.
+"""
+
+LOSSES_SETTLED = 1e-10
+"""As a share of capacity. With no more error in its level, a schedule keeps the rows of its own tangent
+planes, so a later solve can find it again.
+"""
+
+LOSSES_ACCEPTED = 2e-4
+"""As a share of capacity. The most error in the level of a schedule whose cell losses do not settle."""
+
+LOSSES_HELD = 1e-6
+"""As a share. Cell losses are linearised anew for each solve, which reproduces a value less closely."""
+
+NUDGE = 1e-6
+"""As a share of the range. The step of a difference quotient: small for a slope, large for rounding."""
