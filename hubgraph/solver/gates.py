@@ -52,7 +52,9 @@ class Gates:
         rows, binaries = rows[kept], matrix.columns[terms[kept]].astype(np.int64)
         whole = matrix.as_linear()[rows] * signs[kept] if len(rows) else Linear.fixed(np.zeros(0))
         others = ~is_binary[whole.variables]
-        flows = Linear(whole.rows[others], whole.variables[others], whole.coefficients[others], whole.constant)
+        flows = Linear(
+            whole.rows[others], whole.variables[others], whole.coefficients[others], whole.constant
+        )
         opens_at = (coefficients[kept] < 0).astype(np.float64)
         return cls(rows, signs[kept], binaries, opens_at, flows, shut[kept], widths[kept], of_rows[rows])
 
@@ -74,7 +76,7 @@ class Gates:
         return self.flows.at(x) - self.shut
 
     def leaking(self, x: Floats) -> Mask:
-        is_shut = x[self.binaries].round() != self.opens_at
+        is_shut: Mask = x[self.binaries].round() != self.opens_at
         return is_shut & (self.passing(x) > FEASIBLE_MIXED * unit_of(self.magnitudes))
 
     def without_binaries(self, matrix: Matrix) -> Matrix:

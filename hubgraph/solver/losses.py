@@ -31,7 +31,9 @@ _TANGENTS = 2.0 ** -np.arange(0, 6, 0.5)
 Search = Callable[[Attempt, Floats | None], Solution]
 
 
-def with_cell_losses(attempt: Attempt, start: Floats | None, known: Floats | None, search: Search) -> Solution:
+def with_cell_losses(
+    attempt: Attempt, start: Floats | None, known: Floats | None, search: Search
+) -> Solution:
     """Choose what is on and off under linear losses, then make the losses true.
 
     The gap is that of the choice, so the bound holds only near the schedule.

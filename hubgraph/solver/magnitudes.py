@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubgraph.model.horizon import Key
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.problem import Matrix, Problem
@@ -21,8 +22,9 @@ _PLAIN_COST = 4
 _MOST_ROUNDS = 8
 
 
-def measured(problem: Problem, flows: Ints) -> Problem:
-    """With the magnitude of every column, given those that are flows."""
+def measured(problem: Problem, series: dict[Key, Linear]) -> Problem:
+    """With the magnitude of every column, given the series that name its flows."""
+    flows = Linear.stack([vector for key, vector in series.items() if key[0] == "flow"]).variables
     known = np.full(len(problem.cost), np.nan)
     known[(problem.lower == 0) & (problem.upper == 1)] = 1.0
     known[flows] = _typical_power(problem, flows)
@@ -53,12 +55,15 @@ def column_magnitudes(problem: Problem) -> Floats:
     """Those of the problem, and those of the columns that were added since it was measured."""
     magnitudes = np.full(len(problem.cost), np.nan)
     magnitudes[: len(problem.magnitudes)] = problem.magnitudes
+    if not len(problem.magnitudes):
+        # Never measured, so any column may be a flow.
+        magnitudes[:] = _typical_power(problem, np.setdiff1d(np.arange(len(magnitudes)), problem.integers))
     magnitudes[problem.integers] = 0.0
     for integer in (0.0, 1.0):
         for _ in range(_MOST_ROUNDS):
             if not _spread(problem.matrix, magnitudes, integer):
                 break
-    return np.nan_to_num(magnitudes, nan=1.0)
+    return np.where(np.isnan(magnitudes), 1.0, magnitudes)
 
 
 def _spread(matrix: Matrix, magnitudes: Floats, integer: float) -> bool:

@@ -15,7 +15,7 @@ from hubgraph.series.axis import Floats, Ints, Mask
 from hubgraph.solver.tolerances import FEASIBLE, SAME_OBJECTIVE, SMALLEST_OBJECTIVE
 
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible", "unbounded", "unknown"]
-"""`feasible` is a schedule not proven to be within the gap. `unknown` is no schedule, and no proof of none."""
+"""`feasible` is a schedule not proven within the gap. `unknown` is no schedule, and no proof of none."""
 
 _MOST_LOPSIDED = 1e4
 

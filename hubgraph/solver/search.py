@@ -133,7 +133,9 @@ class Solver:
             attempt.try_keeping(start, problem.pairs.running(start))
         if self._is_long(problem) and not findings.is_closed:
             troubled = np.concatenate((undecided, problem.pairs.first[violated]))
-            in_stretches(attempt, relaxed, troubled, Solver(self.settings).solve, self.settings, self.progress)
+            in_stretches(
+                attempt, relaxed, troubled, Solver(self.settings).solve, self.settings, self.progress
+            )
         if not findings.is_closed:
             branch(attempt, gainful(self.engine, problem, relaxed, violated))
 

@@ -27,7 +27,7 @@ def in_stretches(
     problem, findings, cutter = attempt.problem, attempt.findings, Cutter.of(attempt.problem)
 
     def by_parts(parts: list[Mask], cut: Callable[[Mask], Problem], around: Floats) -> float:
-        """Try `around` with each part solved on its own. Return what they are proven to cost more than there."""
+        """Try `around` with each part solved on its own. Return their proven extra cost."""
         # Together the parts may use up a third of the gap.
         size = abs(relaxed.bound) / (3 * len(parts))
         x, gain = around.copy(), 0.0
