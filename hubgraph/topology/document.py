@@ -192,7 +192,8 @@ class _Builder:
                 if not all(isinstance(other, PlacedDict) for other in merged):
                     raise self._refuse(event, "<< merges mappings only.")
             elif key in mapping:
-                first = f", first given on line {mapping.places[key].rpartition(':')[2]}" * self.with_lines
+                line = mapping.places[key].rpartition(":")[2]
+                first = f", first given on line {line}" if self.with_lines else ""
                 message = f'duplicate key "{key}"{first}. Rename or remove one.'
                 self.faults.append(Fault(message, place, dotted((*path, key))))
             else:

@@ -36,8 +36,10 @@ def causes(hub: Hub, compiled: Compiled, solver: Solver) -> list[str]:
             return lines
     targets = [line for kind in _TARGETS for line in giving_way(kind)]
     balances = giving_way("balance")
+    if targets and balances:
+        return [*targets, "Or, with that kept:", *balances]
     if targets or balances:
-        return targets + ["Or, with that kept:"] * bool(targets and balances) + balances
+        return targets or balances
     kinds = list(dict.fromkeys(group.rule.kind for group in groups))
     for kind in kinds:
         if kind not in (*_POLICIES, *_TARGETS, "balance") and (lines := giving_way(kind)):

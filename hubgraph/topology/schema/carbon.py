@@ -64,7 +64,9 @@ class Carbon(Section):
 
     def segments(self) -> list[Segment]:
         """From the most sold to the most bought."""
-        price = self.price if self.price is not None else self.tiers[0].price if self.tiers else 0.0
+        price = self.price
+        if price is None:
+            price = self.tiers[0].price if self.tiers else 0.0
         bought: list[tuple[float | None, float]] = [(t.width, t.price) for t in self.tiers or []] or [
             (None, price)
         ]

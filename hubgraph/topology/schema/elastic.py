@@ -230,8 +230,9 @@ class Elastic(Response):
         if not isinstance(self.elasticity, ByStep):
             return
         is_one_period = not axis.periods(self.period).any()
-        sizes = [axis.steps] * is_one_period
-        sizes += [DAY // axis.seconds] * (self.period == "day" and DAY % axis.seconds == 0)
+        sizes = [axis.steps] if is_one_period else []
+        if self.period == "day" and DAY % axis.seconds == 0:
+            sizes.append(DAY // axis.seconds)
         if (size := len(self.elasticity.matrix)) not in sizes:
             wanted = (
                 f"must be {sizes[0]} x {sizes[0]}" if sizes else "cannot fit steps that do not divide a day"

@@ -48,8 +48,11 @@ class Range:
         if not (wrong := too_low | (array > self.high) | too_large).any():
             return
         step = int(np.argmax(wrong))
-        rules = [f"{'above' if self.low_excluded else 'at least'} {self.low:g}"] * (self.low > -np.inf)
-        rules += [f"at most {self.high:g}"] * (self.high < np.inf)
+        rules = []
+        if self.low > -np.inf:
+            rules.append(f"{'above' if self.low_excluded else 'at least'} {self.low:g}")
+        if self.high < np.inf:
+            rules.append(f"at most {self.high:g}")
         rule = "a finite number" if too_large[step] else " and ".join(rules)
         when = f" at {axis.label(step)}" if axis and (array != array[0]).any() else ""
         raise InputError(f"must be {rule}, but is {array[step]:g}{when}.")

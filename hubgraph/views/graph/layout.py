@@ -95,7 +95,9 @@ def _block(subject: Subject, node: str, columns: dict[str, int]) -> Block:
         for is_left in (True, False)
     }
     pitch = 26 if subject.flows is None else 42
-    padding = 26 if kind == "storage" else 20 if subject.marks(node) else 16
+    padding = 20 if subject.marks(node) else 16
+    if kind == "storage":
+        padding = 26
     height = max(40, text_height(subject, node) + padding, pitch * max(map(len, sides.values())))
     ports = tuple(
         Port(

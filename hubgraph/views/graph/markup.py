@@ -36,7 +36,9 @@ def _ems(letter: str) -> float:
         return 0
     if is_wide(letter) or (letter >= "\u0530" and letter not in "≤–"):
         return 1.02
-    return 0.73 if letter.isupper() else 0.57 if letter < "\u0400" else 0.63
+    if letter.isupper():
+        return 0.73
+    return 0.57 if letter < "\u0400" else 0.63
 
 
 def text_width(words: str, size: float, *, bold: bool = False) -> float:
