@@ -16,7 +16,7 @@ from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.outline import Outline
 from hubgraph.views import report_facts as facts
 from hubgraph.views.charts.catalogue import sections, timeline_of
-from hubgraph.views.charts.figure import Figure, number
+from hubgraph.views.charts.figure import Figure, Spec, number
 from hubgraph.views.charts.panels import is_active
 from hubgraph.views.graph.export import graph_svg, sankey_svg
 from hubgraph.views.kinds.registry import view_of
@@ -132,12 +132,20 @@ def _caption(text: str) -> str:
     return f'<figcaption><span>{escape(text)}</span><span class="save">{buttons}</span></figcaption>'
 
 
+def _height(spec: Spec) -> int:
+    """Roughly, so that the page does not jump when the chart is drawn."""
+    if "vconcat" in spec:
+        return sum(map(_height, spec["vconcat"]))
+    if "hconcat" in spec:
+        return max(map(_height, spec["hconcat"]))
+    return int(spec["height"]) + 14
+
+
 def _figure(figure: Figure) -> str:
     """The chart is packed, which makes a year small and leaves a name no way to end the element."""
     text = json.dumps(figure.spec, separators=(",", ":"), allow_nan=False)
     packed = base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
-    panels = figure.spec.get("vconcat") or figure.spec.get("hconcat", [figure.spec])[:1]
-    height = 100 + sum(panel["height"] + 14 for panel in panels)
+    height = 100 + _height(figure.spec)
     return (
         f'<figure class="chart {figure.view}" data-name="{escape(figure.name)}" '
         f'aria-label="{escape(figure.spec["description"])}">'

@@ -4,17 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hubgraph.documents.offer import OfferDocument
+from hubgraph.documents.offer import OfferCurve, OfferDocument
 from hubgraph.views.charts.colours import BLUE, VERMILION, mixed
-from hubgraph.views.charts.figure import (
-    Figure,
-    Units,
-    finished,
-    keyed,
-    layer,
-    measure,
-    number,
-)
+from hubgraph.views.charts.figure import NOISE, Figure, Spec, Units, finished, layer, measure, number
 from hubgraph.views.charts.flexibility import NET
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series, floats
@@ -24,38 +16,42 @@ _WAY_COLOURS = {"up": BLUE, "down": VERMILION}
 
 
 def offer_curves(result: OfferDocument, timeline: Timeline) -> Figure:
-    units, tie = Units.of(result["hub"]["units"]), result["tie"]
-    rows = [
-        {"name": WAYS[way]}
-        | {key: point[key] for key in ("power", "extra_cost", "price")}
-        | {"tip": f"{number(point['power'])} {units.power} for {number(point['extra_cost'])} {units.money}"}
-        for way, curve in result["curves"].items()
+    """A column for each direction, with its own axes: one may reach a hundred times as far as the other."""
+    units, curves = Units.of(result["hub"]["units"]), result["curves"]
+    caption = "What it costs to hold the tie this far from its cheapest schedule throughout the window."
+    empty = [way for way, curve in curves.items() if curve["limit"] <= NOISE]
+    drawn = [way for way in curves if way not in empty] or list(curves)
+    if len(drawn) > 1:
+        caption += " Each direction has its own scales."
+    if empty and not result["partial"]:
+        caption += f" The hub cannot hold {' or '.join(WAYS[way].lower() for way in empty)}."
+    body = {"hconcat": [_column(way, curves[way], units) for way in drawn], "spacing": 44}
+    when = f"{number(result['hours'])} h from {timeline.axis.label(result['steps'][0])}"
+    return Figure("offer", finished(f"Offer curve of {result['tie']}", body, when), caption)
+
+
+def _column(way: str, curve: OfferCurve, units: Units) -> Spec:
+    rows: list[Spec] = [
+        {
+            "power": point["power"],
+            "extra_cost": point["extra_cost"],
+            "price": point["price"],
+            "tip": f"{number(point['power'])} {units.power} for {number(point['extra_cost'])} {units.money}",
+        }
         for point in curve["points"]
     ]
-    colour = keyed({WAYS[way]: _WAY_COLOURS[way] for way in result["curves"]})
-    shape = keyed({WAYS[way]: "circle" if way == "up" else "square" for way in result["curves"]})
-    x = measure("power", f"Power held ({units.power})", axis={"tickCount": 5})
-    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45}
-    panels = [
-        {
-            "layer": [
-                layer(rows, {"type": "line", "strokeWidth": 1.8}, x=x, y=y, color=colour),
-                layer(rows, dot, x=x, y=y, color=colour, shape=shape),
-            ],
-            "width": 310,
-            "height": 250,
-        }
-        for y in (
-            measure("extra_cost", f"Extra cost ({units.money})"),
-            measure("price", f"Mean price ({units.price})"),
-        )
-    ]
-    when = f"{number(result['hours'])} h from {timeline.axis.label(result['steps'][0])}"
-    return Figure(
-        "offer",
-        finished(f"Offer curve of {tie}", {"hconcat": panels, "spacing": 36}, when),
-        "What it costs to hold the tie this far from its cheapest schedule throughout the window.",
+    x = measure("power", f"{WAYS[way]} ({units.power})")
+    line = {"type": "line", "strokeWidth": 1.8, "color": _WAY_COLOURS[way]}
+    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45, "color": _WAY_COLOURS[way]}
+    heights = (
+        measure("extra_cost", f"Extra cost ({units.money})"),
+        measure("price", f"Mean price ({units.price})"),
     )
+    panels = [
+        {"layer": [layer(rows, line, x=x, y=y), layer(rows, dot, x=x, y=y)], "width": 310, "height": 170}
+        for y in heights
+    ]
+    return {"vconcat": panels, "spacing": 14, "resolve": {"scale": {"x": "shared"}}}
 
 
 def offer_window(result: OfferDocument, timeline: Timeline) -> Iterator[Figure]:
