@@ -18,7 +18,7 @@ ROOT = Path(__file__).parent.parent
 MANUAL = (ROOT / "docs/development.md").read_text(encoding="utf-8")
 FOLDERS = list(dict.fromkeys(re.findall(r"^\| `hubgraph/(\w+)[/\w]*`", MANUAL, re.MULTILINE)))
 # A notebook asks the hub itself for its picture.
-UPWARDS = {("hubgraph.topology.hub", "hubgraph.views.graph.export")}
+UPWARDS = {("hubgraph.topology.hub", "hubgraph.views.notebook")}
 # Where a study's function and command are not named as its kind of result.
 FUNCTIONS = {"dispatch": "solve", "fleet": "solve_fleet"}
 COMMANDS = {"dispatch": "solve", "fleet": "solve"}

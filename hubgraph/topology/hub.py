@@ -72,6 +72,11 @@ class Hub:
     origin: Origin = field(repr=False)
     remarks: tuple[Remark, ...] = field(default=(), repr=False)
 
+    def _repr_svg_(self) -> str:
+        from hubgraph.views.notebook import hub_svg
+
+        return hub_svg(self)
+
     @cached_property
     def buses(self) -> dict[str, str]:
         """Each bus's carrier."""

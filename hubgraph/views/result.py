@@ -32,6 +32,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<hubgraph {self['kind']} of {self['hub']['name']!r}: {self['status']}>"
 
+    def _repr_html_(self) -> str:
+        from hubgraph.views.notebook import result_html
+
+        return result_html(self._document)
+
     @property
     def status(self) -> str:
         return str(self["status"])
