@@ -1,6 +1,7 @@
 """What can go wrong, and how it is said."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -79,9 +80,23 @@ class AuditError(HubError):
 
 def closest(name: object, known: Iterable[str]) -> str | None:
     """The known name that `name` most likely misspells."""
+    written = str(name).casefold()
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(str(name).casefold(), by_folded, n=1)
+    alike = [candidate for candidate in by_folded if not _are_opposed(written, candidate)]
+    matches = difflib.get_close_matches(written, alike, n=1)
     return by_folded[matches[0]] if matches else None
+
+
+_OPPOSITES = (("min", "max"), ("(?<![a-z])up(?![a-z])", "down"))
+
+
+def _are_opposed(one: str, other: str) -> bool:
+    """`max_up` is no slip for `min_up`: a user who took that hint would state the opposite rule."""
+    for pair in _OPPOSITES:
+        sides = [[bool(re.search(word, name)) for word in pair] for name in (one, other)]
+        if sorted(sides) == [[False, True], [True, False]]:
+            return True
+    return False
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

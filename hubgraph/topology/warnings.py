@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 
 from hubgraph.errors import WARNING, Fault
+from hubgraph.topology import surprises
 from hubgraph.topology.checks import feeds
 from hubgraph.topology.flow_limits import flow_limits, net_intensity
 from hubgraph.topology.hub import Hub
@@ -18,13 +19,25 @@ from hubgraph.topology.schema.storage import Storage
 
 
 def warnings(hub: Hub) -> list[Fault]:
-    checks = (_idle_vertices, _gaining_loop, _blocks_outside_horizon, _sections_without_effect)
+    checks = (
+        _idle_vertices,
+        _gaining_loop,
+        _blocks_outside_horizon,
+        _sections_without_effect,
+        surprises.wrapped_stays,
+        surprises.sizes_against_partial_peaks,
+        surprises.starts_past_the_ramp,
+        surprises.opposed_converters,
+    )
     found = [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
     return [*(remark for remark in hub.remarks if remark.is_warning), *found]
 
 
 def reading_notes(hub: Hub) -> list[str]:
-    return [str(remark) for remark in hub.remarks if not remark.is_warning]
+    """How the input was taken, where that is no cause for a warning."""
+    checks = (surprises.repeating_nights, surprises.measured_levels)
+    found = [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
+    return [str(note) for note in (*(remark for remark in hub.remarks if not remark.is_warning), *found)]
 
 
 def input_notes(hub: Hub) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.errors import HubError, InputError, NoSolutionError
+from hubgraph.errors import HubError, InfeasibleError, InputError, NoSolutionError
 from hubgraph.model.horizon import Horizon, Key
 from hubgraph.model.ledger import Line
 from hubgraph.series import clock
@@ -17,6 +17,7 @@ from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
 from hubgraph.studies.failure.explanation import failure
 from hubgraph.studies.questions.dispatch import FIXED_INTEGERS, compile_hub
+from hubgraph.studies.questions.surplus import with_surplus_stored
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
 from hubgraph.topology.hub import Hub
@@ -55,33 +56,11 @@ def roll(
     hub: Hub, windows: Windows, settings: Settings, progress: Progress = silently, *, prices: bool = False
 ) -> DispatchDocument:
     _refuse_what_needs_the_whole_horizon(hub)
-    axis = hub.axis
-    kept, ahead = windows.in_steps(axis)
-    starts = range(0, axis.steps, kept)
-    planned: dict[Key, Floats] = {}
-    lines: dict[Line, float] = {}
-    gaps: list[float] = []
-    for start in starts:
-        progress("Solving windows", len(gaps), len(starts))
-        end = min(start + kept, axis.steps)
-        horizon = Horizon(
-            axis, start, min(max(end + ahead, _end_of_responses(hub, end)), axis.steps), planned
-        )
-        compiled, solution = _solve_window(hub, horizon, settings, prices)
-        schedule = compiled.schedule(solution.columns, due_within=end - start)
-        if prices and solution.duals is not None:
-            schedule.series.update(
-                {("price", bus): price for bus, price in compiled.prices(solution.duals).items()}
-            )
-        for key, values in schedule.series.items():
-            if key not in planned:
-                planned[key] = np.zeros(axis.steps + len(values) - horizon.size)
-            planned[key][start : start + len(values)] = values
-        for line, amount in schedule.lines.items():
-            lines[line] = lines.get(line, 0.0) + amount
-        gaps.append(solution.gap)
-
-    stitched = Schedule(planned, lines, len(starts))
+    kept, ahead = windows.in_steps(hub.axis)
+    try:
+        stitched, gaps = _stitched(hub, kept, ahead, settings, progress, prices, stores_surplus=True)
+    except _OverfilledError:
+        stitched, gaps = _stitched(hub, kept, ahead, settings, progress, prices, stores_surplus=False)
     body = summarise(hub, stitched, "feasible", None)
     body["rolling"] = {
         "window_steps": kept,
@@ -97,6 +76,57 @@ def roll(
         body["price_basis"] = "rolling"
         body["notes"].append(f"Each price is its own window's. {FIXED_INTEGERS}")
     return document("dispatch", hub, settings, body)
+
+
+class _OverfilledError(Exception):
+    """A window is infeasible, perhaps because the ones before it stored surplus that nothing draws."""
+
+
+def _stitched(
+    hub: Hub,
+    kept: int,
+    ahead: int,
+    settings: Settings,
+    progress: Progress,
+    prices: bool,
+    *,
+    stores_surplus: bool,
+) -> tuple[Schedule, list[float]]:
+    """The schedule, and each window's gap."""
+    axis = hub.axis
+    starts = range(0, axis.steps, kept)
+    planned: dict[Key, Floats] = {}
+    lines: dict[Line, float] = {}
+    gaps: list[float] = []
+    has_stored = False
+    for start in starts:
+        progress("Solving windows", len(gaps), len(starts))
+        end = min(start + kept, axis.steps)
+        horizon = Horizon(
+            axis, start, min(max(end + ahead, _end_of_responses(hub, end)), axis.steps), planned
+        )
+        try:
+            compiled, solution = _solve_window(hub, horizon, settings, prices)
+        except InfeasibleError:
+            if has_stored:
+                raise _OverfilledError from None
+            raise
+        if stores_surplus and horizon.stop < axis.steps:
+            fuller = with_surplus_stored(hub, compiled, solution, end - start, Solver(settings))
+            solution, has_stored = fuller or solution, has_stored or fuller is not None
+        schedule = compiled.schedule(solution.columns, due_within=end - start)
+        if prices and solution.duals is not None:
+            schedule.series.update(
+                {("price", bus): price for bus, price in compiled.prices(solution.duals).items()}
+            )
+        for key, values in schedule.series.items():
+            if key not in planned:
+                planned[key] = np.zeros(axis.steps + len(values) - horizon.size)
+            planned[key][start : start + len(values)] = values
+        for line, amount in schedule.lines.items():
+            lines[line] = lines.get(line, 0.0) + amount
+        gaps.append(solution.gap)
+    return Schedule(planned, lines, len(starts)), gaps
 
 
 def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -> tuple[Compiled, Solution]:
