@@ -1,18 +1,38 @@
 """The solph model within reach, for constraints and costs of one's own."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 from hubgraph.api.studies import SolveOptions, unpacked
 from hubgraph.errors import InputError, suggest
+from hubgraph.model import system
 from hubgraph.model.building import build_model
+from hubgraph.model.columns import Columns
+from hubgraph.model.components.sizing import SizeBlock
+from hubgraph.model.horizon import Horizon
 from hubgraph.model.ledger import OWN_COSTS
+from hubgraph.model.nodes.storage import StoreBlock
 from hubgraph.solver.compiling import Terms, compile_model
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.solver.writing import write_model
-from hubgraph.studies.questions.dispatch import dispatch
+from hubgraph.studies.questions.dispatch import Optimum, answer
 from hubgraph.topology.hub import Hub
 from hubgraph.views.result import Dispatch
+
+T = TypeVar("T")
+
+
+def energy_system(hub: Hub) -> Any:
+    """The hub as an `oemof.solph.EnergySystem`. Add nodes if you like, and build a plain `solph.Model`."""
+    return system.energy_system(hub, Horizon.whole(hub.axis))
+
+
+def _named(known: Mapping[str, T], name: str, what: str) -> T:
+    if name not in known:
+        raise InputError(f'no {what} named "{name}". {suggest(name, known)}')
+    return known[name]
 
 
 class Model:
@@ -21,27 +41,42 @@ class Model:
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self._model = build_model(hub)
+        self._hand_over: Callable[[], None] | None = None
 
     @property
     def solph(self) -> Any:
         """The `oemof.solph.Model`, with every rule written out."""
         if self._model.assembly.deferred:
             self._model.complete()
+        if self._hand_over is not None:
+            # The last solution was taken before there were switches for it to set.
+            self._hand_over()
+            self._hand_over = None
         return self._model
 
     def flow(self, edge: str) -> list[Any]:
         """The Pyomo variables of an edge such as `chp->heat`, one for each step."""
-        return self._variables("flow", edge, "edge")
+        assembly = self._model.assembly
+        flows = {f"{source}->{target}": flow for (source, target), flow in assembly.flows.items()}
+        return assembly.columns.pyomo(_named(flows, edge, "edge"))
 
     def level(self, store: str) -> list[Any]:
         """The Pyomo variables of a store's level: at the start, then at each step's end."""
-        return self._variables("level", store, "store")
+        assembly = self._model.assembly
+        return assembly.columns.pyomo(_named(assembly.built(StoreBlock), store, "store").level)
+
+    def size(self, name: str) -> Any:
+        """The Pyomo variable of a chosen size, with what exists. It is named as in a result's `sizes`."""
+        sizes = {block.known_as: block.total for block in self._model.assembly.built(SizeBlock).values()}
+        return _named(sizes, name, "chosen size")
 
     def add_cost(self, account: str, expression: Any) -> None:
         """Post a linear Pyomo expression to the ledger, and so to the objective."""
         terms = Terms(f"the cost {account}")
         terms.close_row(terms.add(expression, 1.0))
-        self._model.assembly.ledger.post(("cost", account, OWN_COSTS), terms.as_linear())
+        self._model.assembly.ledger.post(
+            ("cost", account, OWN_COSTS), terms.as_linear(self._model.assembly.columns)
+        )
         if not self._model.assembly.deferred:
             self._model.complete()
 
@@ -51,13 +86,13 @@ class Model:
 
     def solve(self, *, prices: bool = False, **options: Unpack[SolveOptions]) -> Dispatch:
         settings, progress = unpacked(options)
+        columns = Columns(self._model.assembly.columns.variables)
         with graceful_interrupt():
-            return Dispatch(
-                dispatch(self.hub, settings, progress, prices=prices, compiled=compile_model(self._model))
+            optimum = Optimum.of(
+                self.hub, settings, progress, compile_model(self._model, columns), duals=prices
             )
-
-    def _variables(self, kind: str, name: str, what: str) -> list[Any]:
-        known = {key[1]: vector for key, vector in self._model.assembly.series.items() if key[0] == kind}
-        if name not in known:
-            raise InputError(f'no {what} named "{name}". {suggest(name, known)}')
-        return list(known[name].variables)
+            result = Dispatch(answer(optimum, settings, progress, prices=prices))
+        hand_over = partial(self._model.take_solution, columns, optimum.solution.columns, result.status)
+        hand_over()
+        self._hand_over = hand_over if self._model.assembly.deferred else None
+        return result

@@ -1,97 +1,19 @@
-"""The Pyomo block that all our equations are written in, and the state that the blocks of a model share."""
+"""The Pyomo block that all our equations are written in."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from pyomo.core import Binary, Reals, Var
 from pyomo.core.base.block import ScalarBlock
-from pyomo.core.base.constraint import IndexedConstraint
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from hubgraph.errors import InputError
+from hubgraph.model.assembly import Assembly, Owner
+from hubgraph.model.columns import Rows
 from hubgraph.model.horizon import Horizon, Key
-from hubgraph.model.ledger import Ledger
 from hubgraph.model.linear import Linear, Numbers, Relation
-from hubgraph.model.rules import Exclusion, LossCurve, Rule, no_limit, switched
-from hubgraph.series.axis import Floats, Ints, Mask, TimeAxis
-
-
-@dataclass
-class Assembly:
-    """`deferred` models keep their rows as arrays, and their exclusions without binaries, until asked."""
-
-    horizon: Horizon
-    deferred: bool = False
-    ledger: Ledger = field(default_factory=Ledger)
-    series: dict[Key, Linear] = field(default_factory=dict)
-    load_changes: dict[str, list[Linear]] = field(default_factory=lambda: defaultdict(list))
-    exclusions: list[Exclusion] = field(default_factory=list)
-    curves: list[LossCurve] = field(default_factory=list)
-    settlements: dict[str, tuple[pd.DatetimeIndex, dict[str, Linear]]] = field(default_factory=dict)
-    objective: Any = None
-    blocks: int = 0
-
-
-def assembly_of(model: Any) -> Assembly:
-    """A plain solph model gets its own at first use."""
-    if not hasattr(model, "assembly"):
-        points = model.es.timeindex
-        if not isinstance(points, pd.DatetimeIndex) or len(set(points[1:] - points[:-1])) != 1:
-            raise InputError(
-                "hubgraph's components need an EnergySystem with a DatetimeIndex of equal steps."
-            )
-        model.assembly = Assembly(Horizon.whole(TimeAxis(points[0], points[1] - points[0], len(points) - 1)))
-    assembly: Assembly = model.assembly
-    return assembly
-
-
-def pyomo_expressions(vector: Linear) -> list[Any]:
-    terms: list[list[Any]] = [[constant] for constant in vector.constant.tolist()]
-    for row, coefficient, variable in zip(
-        vector.rows.tolist(), vector.coefficients.tolist(), vector.variables, strict=True
-    ):
-        if coefficient:
-            terms[row].append(MonomialTermExpression((coefficient, variable)))
-    return [LinearExpression(row) for row in terms]
-
-
-def _optional(bounds: Numbers, size: int) -> list[float | None]:
-    values = np.broadcast_to(np.asarray(bounds, dtype=np.float64), size)
-    if size and (values == values[0]).all():
-        return [float(values[0]) if np.isfinite(values[0]) else None] * size
-    return [value if -np.inf < value < np.inf else None for value in values.tolist()]
-
-
-def bound(vector: Linear, lower: Numbers, upper: Numbers) -> None:
-    """Set the bounds of a vector of single variables."""
-    size = len(vector)
-    for variable, low, high in zip(
-        vector.variables, _optional(lower, size), _optional(upper, size), strict=True
-    ):
-        variable.lower, variable.upper = low, high
-
-
-class Rows(IndexedConstraint):
-    """A Pyomo constraint that holds its rows as arrays until `write_out` makes expressions of them."""
-
-    def __init__(self, relation: Relation, steps: Ints, rule: Rule | None) -> None:
-        super().__init__(range(len(steps)))
-        self.relation = relation
-        self.steps = steps
-        self.hub_rule = rule
-        self.is_written_out = False
-
-    def write_out(self) -> None:
-        if self.is_written_out:
-            return
-        self.is_written_out = True
-        size = len(self.steps)
-        lower, upper = _optional(self.relation.lower, size), _optional(self.relation.upper, size)
-        for row, body in enumerate(pyomo_expressions(self.relation.expression)):
-            self[row] = body == lower[row] if lower[row] == upper[row] else (lower[row], body, upper[row])
+from hubgraph.model.rules import Exclusion, Rule, switched
+from hubgraph.series.axis import Floats, Ints, Mask
 
 
 class Equations(ScalarBlock):
@@ -100,32 +22,50 @@ class Equations(ScalarBlock):
     left_to_solver = False
     """Whether our solver keeps this block's rule in its own way, and so does not compile it."""
 
-    def attach(self, parent: Any, subject: str) -> Self:
-        """Become part of a model. `subject` is the node or edge that this block is about."""
-        assembly = assembly_of(parent.model())
-        assembly.blocks += 1
-        parent.add_component(f"{type(self).__name__}_{assembly.blocks}", self)
-        self.subject = subject
+    def attach(self, parent: Any, subject: str, owner: Owner) -> Self:
+        """Become part of a model. `subject` names the node or edge, and `owner` indexes the variables."""
+        assembly = Assembly.of(parent.model())
+        assembly.block_count += 1
+        parent.add_component(f"{type(self).__name__}_{assembly.block_count}", self)
+        self.subject, self.owner = subject, owner
+        self.charges: list[Linear] = []
         return self
+
+    @classmethod
+    def once(cls, asker: Any, subject: str, owner: Owner, *given: Any) -> Self:
+        """The model's one block of this kind about a subject, built from `given` if it is not there yet."""
+
+        return Assembly.of(asker.model()).once(cls, subject, lambda: cls._built(asker, subject, owner, given))
+
+    @classmethod
+    def _built(cls, asker: Any, subject: str, owner: Owner, given: tuple[Any, ...]) -> Self:
+        group = asker
+        while isinstance(group, Equations):
+            group = group.parent_block()
+        block = cls().attach(group, subject, owner)
+        block.build(*given)
+        return block
 
     @property
     def assembly(self) -> Assembly:
-        return assembly_of(self.model())
+        return Assembly.of(self.model())
 
     @property
     def horizon(self) -> Horizon:
         return self.assembly.horizon
 
     def flow_between(self, source: Any, target: Any) -> Linear:
-        key = ("flow", f"{source}->{target}")
-        if key not in self.assembly.series:
-            model = self.model()
+        assembly, model = self.assembly, self.model()
+        if (source, target) not in assembly.flows:
             if (source, target) not in model.flows:
                 raise InputError(f"{self.subject}: the energy system has no flow from {source} to {target}.")
-            self.assembly.series[key] = Linear.of_pyomo(
-                model.flow[source, target, t] for t in model.TIMESTEPS
-            )
-        return self.assembly.series[key]
+            variables = (model.flow[source, target, t] for t in model.TIMESTEPS)
+            assembly.flows[source, target] = assembly.columns.add(variables)
+        return assembly.flows[source, target]
+
+    def publish(self, key: Key, vector: Linear) -> None:
+        """Make a vector a series of the schedule, for the audit, the results and the next rolling window."""
+        self.assembly.shown[key] = vector
 
     def variable(
         self,
@@ -133,17 +73,45 @@ class Equations(ScalarBlock):
         upper: Numbers = np.inf,
         *,
         lower: Numbers = 0.0,
-        size: int | None = None,
+        steps: Ints | None = None,
         binary: bool = False,
     ) -> Linear:
-        """A variable for each step, unless `size` says otherwise."""
-        component = Var(
-            range(self.horizon.size if size is None else size), within=Binary if binary else Reals
-        )
-        self.add_component(name, component)
-        vector = Linear.of_pyomo(component.values())
-        bound(vector, lower, np.minimum(upper, 1) if binary else upper)
+        """A variable for each step, or for each entry of `steps`.
+
+        solph's results take one value a step under each name. So a step that recurs goes under a further
+        name, one outside the horizon counts as the nearest inside, and one that is left out reads zero.
+        """
+        model, domain = self.model(), Binary if binary else Reals
+        if steps is None:
+            components = [self._declared(name, Var([self.owner], model.TIMESTEPS, within=domain))]
+            variables = list(components[0].values())
+        else:
+            components, variables, taken = [], [], [0] * self.horizon.size
+            for step in steps.clip(0, self.horizon.size - 1).tolist():
+                if taken[step] == len(components):
+                    sparse = Var([self.owner], model.TIMESTEPS, within=domain, dense=False)
+                    components.append(self._declared(name, sparse))
+                variables.append(components[taken[step]][*self.owner, step])
+                taken[step] += 1
+        vector = self.assembly.columns.add(variables)
+        self.assembly.columns.bound(vector, lower, np.minimum(upper, 1) if binary else upper)
+        for component in components:
+            self.assembly.when_written_out(partial(_fill, component))
         return vector
+
+    def choice(self, name: str) -> Linear:
+        """One binary for the whole horizon."""
+        component = self._declared(name, Var([self.owner], self.model().PERIODS, within=Binary))
+        return self.assembly.columns.add(component.values())
+
+    def _declared(self, wanted: str, component: Any) -> Any:
+        name, count, names = wanted, 1, self.assembly.variable_names
+        while (self.owner, name) in names:
+            count += 1
+            name = f"{wanted}_{count}"
+        names.add((self.owner, name))
+        self.add_component(name, component)
+        return component
 
     def require(
         self,
@@ -165,27 +133,47 @@ class Equations(ScalarBlock):
         keep = (np.isfinite(lower) | np.isfinite(upper)) & (True if where is None else where)
         steps = np.arange(size) if steps is None else steps
         if keep.any():
-            rows = Rows(
-                Relation(expression if keep.all() else expression[keep], lower[keep], upper[keep]),
-                steps[keep],
-                rule,
-            )
+            expression = expression if keep.all() else expression[keep]
+            rows = Rows(Relation(expression, lower[keep], upper[keep]), steps[keep], rule)
             self.add_component(name, rows)
-            if not self.assembly.deferred:
-                rows.write_out()
+            self.assembly.when_written_out(partial(rows.write_out, self.assembly.columns))
 
     def exclude(self, exclusion: Exclusion) -> None:
-        if self.assembly.deferred:
-            self.assembly.exclusions.append(exclusion)
-        else:
-            ExclusionBlock().attach(self, exclusion.subject).build(exclusion)
+        self.assembly.exclusions.append(exclusion)
+        self.assembly.for_other_solvers(
+            lambda: ExclusionBlock().attach(self, exclusion.subject, self.owner).build(exclusion)
+        )
 
-    def pay(self, account: str, node: str, amounts: Linear, steps: Ints | None = None) -> None:
-        self.assembly.ledger.post(("cost", account, node), amounts, steps)
+    def pay(self, account: str, node: str, amounts: Linear) -> None:
+        """A cost in each step, which solph's `objective_weighting` weights."""
+        self.pay_lump(account, node, amounts, weights=self.assembly.weights)
+
+    def pay_lump(
+        self, account: str, node: str, amounts: Linear, due: Ints | None = None, weights: Numbers = 1.0
+    ) -> None:
+        """Costs that belong to no single step. Each falls `due` in the last step that it is for."""
+        self.book(account, node, amounts, due)
+        if not self.assembly.deferred:
+            self.charges.append((amounts * weights).total())
+
+    def book(self, account: str, node: str, amounts: Linear, due: Ints | None = None) -> None:
+        """A cost for the ledger alone, as solph's objective has it from `variable_costs` or `ep_costs`."""
+        self.assembly.ledger.post(("cost", account, node), amounts, due)
 
     def per_step(self, rate: Floats) -> Floats:
         """A rate per unit of energy over the hub's axis, as a rate per unit of power in each of our steps."""
         return self.horizon.cut(rate) * self.horizon.dt
+
+
+def _fill(component: Any) -> None:
+    """Give a variable a value in every step, as solph's results need. A solver skips one that no row uses."""
+    for index in component.index_set():
+        if index not in component:
+            component[index].fix(0)
+        elif (variable := component[index]).value is None:
+            lower, upper = variable.bounds
+            nearest = min(max(0.0, -np.inf if lower is None else lower), np.inf if upper is None else upper)
+            variable.set_value(nearest, skip_validation=True)
 
 
 class ExclusionBlock(Equations):
@@ -199,7 +187,13 @@ class ExclusionBlock(Equations):
 
     def build(self, exclusion: Exclusion) -> None:
         limits = (exclusion.first_limit, exclusion.second_limit)
-        if not np.isfinite(limits).all():
-            raise InputError(no_limit(exclusion.subject))
-        switch = self.variable("switch", binary=True)
+        exclusion.check_limits()
+        switch = self.variable("switch", steps=np.arange(len(exclusion.first)), binary=True)
         self.require("one_way", switched(exclusion.first, exclusion.second, switch, limits))
+        self.exclusion, self.switches = exclusion, self.assembly.columns.pyomo(switch)
+
+    def follow_flows(self) -> None:
+        """Set the switches from a schedule that our solver found without them."""
+        first, second = map(self.assembly.columns.solved, (self.exclusion.first, self.exclusion.second))
+        for variable, runs in zip(self.switches, (first > second).tolist(), strict=True):
+            variable.set_value(int(runs))

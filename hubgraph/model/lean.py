@@ -1,25 +1,38 @@
-"""solph's own model and nodes, subclassed where they are slow, leak, or depend on the order of a set."""
+"""solph's own model and nodes, subclassed where they are slow, leak, or depend on the order of a set.
 
-from collections.abc import Callable, Mapping
+Every private name of solph's that we lean on stands in this file, and tests/model/test_lean.py guards each.
+"""
+
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from inspect import getattr_static
 from typing import Any
 
 from oemof import solph
 from oemof.network import Node
-from pyomo.core import Constraint, Objective, Reals, Var
+from oemof.network.network.helpers import Inputs
+from pyomo.core import Objective, Reals, Var
+from pyomo.core.base.block import ScalarBlock
 
-from hubgraph.model.components.store import FirstGuessBlock
-from hubgraph.model.equations import Assembly, ExclusionBlock, Rows, bound, pyomo_expressions
-from hubgraph.model.horizon import Horizon
+from hubgraph.model.assembly import Assembly
+from hubgraph.model.columns import Columns
+from hubgraph.model.equations import Equations, ExclusionBlock
+from hubgraph.model.flows import bounds_of
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 
 
-class _HashedByIdentity:
-    """solph hashes a node's label in Python at every look-up, which is much of the time of a build."""
+class QuickHash:
+    """solph's own hash, in one call where it takes three. Look-ups are much of the time of a build."""
 
-    __hash__ = object.__hash__
+    _text = ""
+
+    def __init__(self, label: Any, **keys: Any) -> None:
+        self._text = str(label)
+        super().__init__(label, **keys)  # type: ignore[call-arg]
+
+    def __hash__(self) -> int:
+        return hash(self._text)
 
 
 @dataclass(frozen=True)
@@ -45,59 +58,86 @@ class _Forgettable:
                 setattr(cls, name, _Converted(name, attribute.converter))
 
 
-class Bus(_HashedByIdentity, solph.Bus):
-    pass
-
-
-class Terminal(_HashedByIdentity, Node):
-    """A node with no equation of solph's: a source, a sink, a grid, or a converter on a curve."""
-
-
-class Storage(_HashedByIdentity, _Forgettable, solph.components.GenericStorage):
-    pass
-
-
-class Converter(_HashedByIdentity, _Forgettable, solph.components.Converter):
-    """solph keeps inputs in a set, whose order would change the rows, and so the schedule, from run
-    to run.
-    """
-
-    def __init__(self, label: str, inputs: Mapping[Any, Any], **keys: Any) -> None:
-        super().__init__(label, inputs=inputs, **keys)
-        self._inputs = dict(inputs)
-
-
 class Flow(_Forgettable, solph.Flow):
-    """A flow with bounds in power, where solph's are shares of a nominal capacity."""
+    pass
 
-    def __init__(self, lower: Floats, upper: Floats, **keys: Any) -> None:
-        super().__init__(**keys)
-        # A window's view would keep the whole horizon's series alive.
-        self.lower, self.upper = lower.copy(), upper.copy()
+
+class Bus(QuickHash, solph.Bus):
+    pass
+
+
+class Source(QuickHash, solph.components.Source):
+    pass
+
+
+class Sink(QuickHash, solph.components.Sink):
+    pass
+
+
+class Junction(QuickHash, Node):
+    """A node with flows both in and out, and no equation of solph's between them, such as a grid."""
+
+
+class Storage(QuickHash, _Forgettable, solph.components.GenericStorage):
+    pass
+
+
+class _InputsByName(Inputs):
+    def __iter__(self) -> Iterator[Any]:
+        return iter(sorted(super().__iter__(), key=str))
+
+
+class Converter(QuickHash, _Forgettable, solph.components.Converter):
+    @property
+    def inputs(self) -> Any:
+        """solph's are a set, whose order would change the rows, and so the schedule, from run to run."""
+        return _InputsByName(self)
+
+
+class ConstraintGroup(ScalarBlock):
+    """How a solph model, ours or a plain one, builds our blocks and adds their costs to its objective."""
+
+    CONSTRAINT_GROUP = True
+
+    def build(self, members: list[Any]) -> None:
+        raise NotImplementedError
+
+    def _create(self, group: Collection[Any] | None = None) -> None:
+        self.build([node for node in self.model().es.nodes if node in (group or ())])
+
+    def _objective_expression(self) -> Any:
+        blocks = [block for block in self.block_data_objects() if isinstance(block, Equations)]
+        total = Linear.sum([charge for block in blocks for charge in block.charges], 1)
+        return Assembly.of(self.model()).columns.expressions(total)[0]
+
+
+def is_constraint_group(block: Any) -> bool:
+    """Whether solph built a block, as against a user."""
+    return hasattr(block, "_create")
 
 
 class HubModel(solph.Model):
     """A solph model whose own rows stay arrays, and whose objective stays a ledger, until `complete`."""
 
-    def __init__(self, system: Any, horizon: Horizon) -> None:
+    assembly: Assembly
+
+    def __init__(self, system: Any) -> None:
+        # solph reads a list much faster than its own pandas series.
+        system.timeincrement = list(map(float, system.timeincrement))
+        for kind, members in system.groups.items():
+            if isinstance(members, set):
+                system.groups[kind] = sorted(members, key=_name)
         # `debug` only stops solph from refusing to build while the root logger is at DEBUG.
-        super().__init__(system, auto_construct=False, debug=True)
-        self.assembly = Assembly(horizon, deferred=True)
-        self.timeincrement = self.objective_weighting = [horizon.dt] * horizon.size
-        self._construct()
+        super().__init__(system, debug=True)
 
     def _add_parent_block_variables(self) -> None:
+        """The same bounds as solph's, without a look-up for each."""
+        assembly = Assembly.of(self, deferred=True)
         self.flow = Var(self.FLOWS, self.TIMESTEPS, within=Reals)
-        variables = Linear.of_pyomo(self.flow._data.values()).variables.reshape(len(self.flows), -1)
-        for ((source, target), flow), own in zip(self.flows.items(), variables, strict=True):
-            vector = self.assembly.series["flow", f"{source}->{target}"] = Linear.of(own)
-            bound(vector, flow.lower, flow.upper)
-
-    def _add_child_blocks(self) -> None:
-        for kind in sorted(self._constraint_groups, key=lambda kind: kind.__name__):
-            self.add_component(kind.__name__, block := kind())
-            members = self.es.groups.get(kind)
-            block._create(group=None if members is None else sorted(members, key=_name))
+        variables, size = list(self.flow._data.values()), assembly.horizon.size
+        for position, (ends, flow) in enumerate(self.flows.items()):
+            assembly.flows[ends] = assembly.columns.add(variables[position * size : (position + 1) * size])
+            assembly.columns.bound(assembly.flows[ends], *bounds_of(flow, size))
 
     def _add_objective(self, *args: Any, **keys: Any) -> None:
         """The ledger is the objective."""
@@ -106,17 +146,19 @@ class HubModel(solph.Model):
         """Write every rule out in Pyomo, for any tool that works on Pyomo models."""
         assembly = self.assembly
         if assembly.deferred:
-            for exclusion in assembly.exclusions:
-                ExclusionBlock().attach(self, exclusion.subject).build(exclusion)
-            for curve in assembly.curves:
-                FirstGuessBlock().attach(self, "cell losses").build(curve)
-            for rows in self.component_objects(Constraint):
-                if isinstance(rows, Rows):
-                    rows.write_out()
-            assembly.deferred = False
+            assembly.write_out()
             self.objective = Objective()
-        self.objective.set_value(pyomo_expressions(assembly.ledger.total("cost"))[0])
+        self.objective.set_value(assembly.columns.expressions(assembly.ledger.total("cost"))[0])
         assembly.objective = self.objective.expr
+
+    def take_solution(self, columns: Columns, values: Floats, status: str) -> None:
+        """Leave the model as solph's own `solve` would, for solph's results."""
+        for variable, value in zip(columns.variables, values.tolist(), strict=False):
+            variable.set_value(value, skip_validation=True)
+        for block in self.block_data_objects():
+            if isinstance(block, ExclusionBlock):
+                block.follow_flows()
+        self.solver_results = {"termination_condition": status}
 
 
 def _name(member: Any) -> str:

@@ -1,7 +1,6 @@
 """The one ledger. The objective, budgets, Pareto objectives and reported totals all read it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -34,9 +33,6 @@ class Ledger:
 
     def total(self, quantity: Quantity) -> Linear:
         return Linear.sum([entry.amounts.total() for entry in self.entries if entry.line[0] == quantity], 1)
-
-    def converted(self, convert: Callable[[Linear], Linear]) -> "Ledger":
-        return Ledger([replace(entry, amounts=convert(entry.amounts)) for entry in self.entries])
 
     def settle(self, columns: Floats, steps: int) -> dict[Line, float]:
         """Each line's sum in a solution, over what falls due in the first `steps` steps."""

@@ -1,11 +1,9 @@
 """A vector of linear expressions, so that a rule is written, stored and evaluated for all steps at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hubgraph.series.axis import Floats, Ints, Mask
 
@@ -25,11 +23,11 @@ class Relation:
 class Linear:
     """Element i is constant[i] plus the terms coefficient x variable whose row is i.
 
-    Variables are Pyomo's while a model is built, and column numbers once it is compiled.
+    A variable is a column's number. `Columns` knows which Pyomo variable that is.
     """
 
     rows: Ints
-    variables: NDArray[Any]
+    variables: Ints
     coefficients: Floats
     constant: Floats
 
@@ -37,13 +35,9 @@ class Linear:
     __array_ufunc__ = None
 
     @classmethod
-    def of(cls, variables: NDArray[Any]) -> "Linear":
+    def of(cls, variables: Ints) -> "Linear":
         size = len(variables)
         return cls(np.arange(size), variables, np.ones(size), np.zeros(size))
-
-    @classmethod
-    def of_pyomo(cls, variables: Iterable[Any]) -> "Linear":
-        return cls.of(np.fromiter(variables, dtype=object))
 
     @classmethod
     def fixed(cls, values: Numbers) -> "Linear":
@@ -151,7 +145,7 @@ class Linear:
         sources = targets + len(past) - back
         return whole.mixed(targets[sources >= 0], sources[sources >= 0], 1.0, len(self))
 
-    def with_variables(self, variables: NDArray[Any]) -> "Linear":
+    def with_variables(self, variables: Ints) -> "Linear":
         return Linear(self.rows, variables, self.coefficients, self.constant)
 
     def evaluate(self, values: Floats) -> Floats:
@@ -159,5 +153,5 @@ class Linear:
         return self.constant + np.bincount(self.rows, self.coefficients * values, len(self))
 
     def at(self, columns: Floats) -> Floats:
-        """The value of a compiled expression in a solution."""
+        """The value of the vector in a solution."""
         return self.evaluate(columns[self.variables])

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear, Relation
 from hubgraph.series.axis import Floats
 
@@ -32,6 +35,11 @@ class Exclusion:
     first_limit: Floats
     second_limit: Floats
     cuts: tuple[Linear, ...] = ()
+
+    def check_limits(self) -> None:
+        """A binary can switch the two only if each has a limit."""
+        if not np.isfinite((self.first_limit, self.second_limit)).all():
+            raise InputError(no_limit(self.subject))
 
 
 def switched(first: Linear, second: Linear, switch: Linear, limits: tuple[Floats, Floats]) -> Relation:

@@ -1,10 +1,11 @@
 """A solph model, with whatever a user added to it, as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pyomo import core
 from pyomo.core import Block, Constraint, Objective, SOSConstraint, Var
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import EqualityExpression, LinearExpression, MonomialTermExpression, SumExpression
@@ -12,9 +13,10 @@ from pyomo.repn import generate_standard_repn
 
 from hubgraph.errors import InputError
 from hubgraph.model.building import paused_collector
-from hubgraph.model.equations import Rows
+from hubgraph.model.columns import Columns, Rows
 from hubgraph.model.horizon import Horizon, Key
-from hubgraph.model.lean import HubModel
+from hubgraph.model.lean import HubModel, is_constraint_group
+from hubgraph.model.ledger import OWN_COSTS, Ledger
 from hubgraph.model.linear import Linear, Relation
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import DAY, Floats, Ints
@@ -24,6 +26,19 @@ from hubgraph.solver.stretches import column_days
 
 _LONG_HOURS = 7 * 24
 _NUMBERS = (int, float, np.float64)
+_COMPILED = (Block, Constraint, Objective, Var)
+_INERT = (
+    core.Set,
+    core.RangeSet,
+    core.SetOf,
+    core.Param,
+    core.Expression,
+    core.BooleanVar,
+    core.Suffix,
+    core.BuildAction,
+    core.BuildCheck,
+)
+"""Kinds of component that restrict nothing by themselves."""
 
 
 class Terms:
@@ -69,15 +84,15 @@ class Terms:
         self.ends.append(len(self.variables))
         self.constants.append(constant)
 
-    def as_linear(self) -> Linear:
+    def as_linear(self, columns: Columns) -> Linear:
         rows = np.searchsorted(self.ends, np.arange(len(self.variables)), side="right")
-        variables = np.fromiter(self.variables, dtype=object, count=len(self.variables))
+        variables = columns.numbers(self.variables)
         return Linear(
             rows, variables, np.array(self.coefficients, np.float64), np.array(self.constants, np.float64)
         )
 
 
-def _relation(name: str, constraints: Iterable[Any]) -> Relation:
+def _relation(name: str, constraints: Iterable[Any], columns: Columns) -> Relation:
     terms = Terms(f"the constraint {name}")
     lower, upper = [], []
     for constraint in constraints:
@@ -91,49 +106,27 @@ def _relation(name: str, constraints: Iterable[Any]) -> Relation:
             terms.close_row(terms.add(body, 1.0))
         lower.append(-np.inf if low is None else low)
         upper.append(np.inf if high is None else high)
-    return Relation(terms.as_linear(), np.array(lower, np.float64), np.array(upper, np.float64))
+    return Relation(terms.as_linear(columns), np.array(lower, np.float64), np.array(upper, np.float64))
 
 
-@dataclass
-class _Columns:
-    variables: list[Any]
-
-    def __post_init__(self) -> None:
-        identities = np.fromiter(map(id, self.variables), dtype=np.int64, count=len(self.variables))
-        self.order = np.argsort(identities)
-        self.identities = identities[self.order]
-
-    def __call__(self, vector: Linear) -> Linear:
-        wanted = np.fromiter(map(id, vector.variables), dtype=np.int64, count=len(vector.variables))
-        found = np.searchsorted(self.identities, wanted).clip(max=len(self.order) - 1)
-        if (self.identities[found] != wanted).any():
-            raise InputError("a constraint or cost uses a variable that is not an active part of this model.")
-        return vector.with_variables(self.order[found])
-
-
-def compile_model(model: HubModel) -> Compiled:
+def compile_model(model: HubModel, columns: Columns | None = None) -> Compiled:
+    """`columns` starts as a copy of the model's, and gains the variables that our blocks do not know."""
     _refuse_what_cannot_be_honoured(model)
     assembly = model.assembly
+    columns = columns or Columns(assembly.columns.variables)
     with paused_collector():
-        blocks = [
-            block
-            for block in model.block_data_objects(active=True)
-            if not getattr(block, "left_to_solver", False)
-        ]
+        blocks = [block for block in model.block_data_objects(active=True) if not _is_left_to_solver(block)]
         components = [own for block in blocks for own in block.component_objects(Var, descend_into=False)]
-        columns = _Columns([variable for component in components for variable in component._data.values()])
-        relations, groups = _rows(model, blocks)
-        rows = columns(Linear.stack([relation.expression for relation in relations]))
+        columns.numbers([variable for component in components for variable in component._data.values()])
+        relations, groups = _rows(model, blocks, columns)
+        rows = Linear.stack([relation.expression for relation in relations])
         bounds = np.array(
             [(v.value, v.value) if v.fixed else v.bounds for v in columns.variables], np.float64
         )
         integers: Ints = np.flatnonzero([not variable.is_continuous() for variable in columns.variables])
+        if not assembly.deferred or any(entry.line[2] == OWN_COSTS for entry in assembly.ledger.entries):
+            _refuse_foreign_variables(model, columns)
 
-    exclusions = [
-        replace(own, first=columns(own.first), second=columns(own.second), cuts=tuple(map(columns, own.cuts)))
-        for own in assembly.exclusions
-    ]
-    ledger = assembly.ledger.converted(columns)
     problem = Problem(
         cost=np.zeros(len(bounds)),
         offset=0.0,
@@ -143,13 +136,10 @@ def compile_model(model: HubModel) -> Compiled:
         matrix=Matrix.of(rows),
         row_lower=np.concatenate([relation.lower for relation in relations]) - rows.constant,
         row_upper=np.concatenate([relation.upper for relation in relations]) - rows.constant,
-        pairs=Pairs.of(exclusions),
-        curves=tuple(
-            replace(own, loss=columns(own.loss), power=columns(own.power), level=columns(own.level))
-            for own in assembly.curves
-        ),
+        pairs=Pairs.of(assembly.exclusions),
+        curves=tuple(assembly.curves),
     )
-    series = {key: columns(vector) for key, vector in assembly.series.items()}
+    series, ledger = dict(assembly.shown), Ledger(list(assembly.ledger.entries))
     problem = replace(problem, days=_days(problem, assembly.horizon, series))
     return Compiled(problem.minimising(ledger.total("cost")), assembly.horizon, series, ledger, groups)
 
@@ -166,7 +156,7 @@ def _days(problem: Problem, horizon: Horizon, series: dict[Key, Linear]) -> Floa
     return column_days(problem.matrix, known)
 
 
-def _rows(model: HubModel, blocks: list[Any]) -> tuple[list[Relation], list[RowGroup]]:
+def _rows(model: HubModel, blocks: list[Any], columns: Columns) -> tuple[list[Relation], list[RowGroup]]:
     relations: list[Relation] = []
     groups: list[RowGroup] = []
     first = 0
@@ -177,14 +167,14 @@ def _rows(model: HubModel, blocks: list[Any]) -> tuple[list[Relation], list[RowG
                 steps = component.steps
             else:
                 active = {index: row for index, row in component._data.items() if row.active}
-                relation, kept = _relation(component.name, active.values()), list(active)
+                relation, kept = _relation(component.name, active.values(), columns), list(active)
                 steps = component.steps[kept] if isinstance(component, Rows) else np.zeros(0, dtype=np.int64)
             rows = np.arange(first, first + len(relation.expression))
             if isinstance(component, Rows):
                 groups += [RowGroup(component.hub_rule, rows, steps)] if component.hub_rule else []
             elif block is model.BusBlock:
                 groups += _balances(kept, rows)
-            elif not hasattr(block, "_create") or block is model:
+            elif not is_constraint_group(block) or block is model:
                 groups.append(RowGroup(Rule("own", component.name), rows, None))
             relations.append(relation)
             first += len(rows)
@@ -209,5 +199,31 @@ def _refuse_what_cannot_be_honoured(model: HubModel) -> None:
         raise InputError(
             "the objective is the ledger's total cost, and was changed. Add a term with Model.add_cost."
         )
-    if any(True for _ in model.component_objects(SOSConstraint, active=True)):
-        raise InputError("SOS constraints cannot be solved. Write them with binary variables.")
+    for component in model.component_objects(active=True, descend_into=Block):
+        if component.ctype is SOSConstraint:
+            raise InputError("SOS constraints cannot be solved. Write them with binary variables.")
+        if component.ctype not in _COMPILED and component.ctype not in _INERT:
+            raise InputError(
+                f"{component.name} is a Pyomo {component.ctype.__name__}, which cannot be solved. Write it "
+                "as linear constraints, or let one of Pyomo's transformations do so, such as gdp.bigm."
+            )
+
+
+def _is_left_to_solver(block: Any) -> bool:
+    return getattr(block, "left_to_solver", False)
+
+
+def _refuse_foreign_variables(model: HubModel, columns: Columns) -> None:
+    components = (variable.parent_component() for variable in columns.variables)
+    for component in {id(own): own for own in components}.values():
+        if (
+            component is None
+            or component.model() is not model
+            or _is_left_to_solver(component.parent_block())
+        ):
+            raise InputError("a constraint or cost uses a variable that is not an active part of this model.")
+    for variable in columns.variables:
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise InputError(
+                f"the variable {variable.name} must range over real or whole numbers, with no gaps."
+            )

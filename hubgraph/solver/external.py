@@ -9,8 +9,7 @@ import pyomo.environ as pyomo
 from pyomo.opt import SolverStatus
 
 from hubgraph.errors import InputError, NoSolutionError, closest
-from hubgraph.model.equations import Rows, bound, pyomo_expressions
-from hubgraph.model.linear import Linear
+from hubgraph.model.columns import Columns, Rows
 from hubgraph.series.axis import Floats
 from hubgraph.solver.dialects import dialect_of
 from hubgraph.solver.highs import HighsEngine
@@ -116,14 +115,16 @@ def _printed_bound(results: Any) -> float:
 def _as_pyomo(problem: Problem, is_mixed: bool) -> Any:
     model = pyomo.ConcreteModel()
     model.x = pyomo.Var(range(len(problem.cost)))
-    x = Linear.of_pyomo(model.x.values())
-    bound(x, problem.lower, problem.upper)
+    columns = Columns()
+    x = columns.add(model.x.values())
+    columns.bound(x, problem.lower, problem.upper)
     for column in problem.integers.tolist() if is_mixed else []:
         model.x[column].domain = pyomo.Integers
     binding = np.flatnonzero(np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
     rows = problem.matrix.as_linear()[binding]
-    rows = rows.with_variables(x.variables[rows.variables])
     model.rows = Rows(rows.between(problem.row_lower[binding], problem.row_upper[binding]), binding, None)
-    model.rows.write_out()
-    model.objective = pyomo.Objective(expr=pyomo_expressions((x * problem.cost).total() + problem.offset)[0])
+    model.rows.write_out(columns)
+    model.objective = pyomo.Objective(
+        expr=columns.expressions((x * problem.cost).total() + problem.offset)[0]
+    )
     return model

@@ -1,15 +1,15 @@
 """The most that each edge can carry, derived from the hub. These stand where a big-M constant would."""
 
+from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from hubgraph.series.axis import Floats
 from hubgraph.topology.hub import Hub, Link
-from hubgraph.topology.schema.converter import Converter
-from hubgraph.topology.schema.nodes import Demand, ElectricVehicles, Grid, Renewable
+from hubgraph.topology.schema.node import Port
+from hubgraph.topology.schema.nodes import Demand
 from hubgraph.topology.schema.responses import Substitutable
-from hubgraph.topology.schema.storage import Storage, StoreEdge
 
 # A limit that only repeats a bus's balance must not bind with it, or the bus's price would be ambiguous.
 _MARGIN = 1.001
@@ -18,28 +18,31 @@ _MOST_ROUNDS = 50
 _known: WeakKeyDictionary[Hub, dict[str, Floats]] = WeakKeyDictionary()
 
 
+def _port(link: Link) -> Port:
+    return Port(link.role, link.bus, link.into_bus, link.edge, link.path[2:])
+
+
 def rating(hub: Hub, link: Link) -> Floats:
-    """What the edge's own keys allow, at the greatest size."""
-    edge, node = link.edge, hub.nodes[link.node]
+    """What the keys of an edge and of its node allow, at the greatest size."""
+    edge = link.edge
     limit = np.full(hub.axis.steps, np.inf) if edge.max is None else edge.max
-    if isinstance(node, Renewable):
-        power = node.available.power
-        return np.minimum(limit, power * np.where(power > 0, node.size.most, 0) if node.size else power)
-    if edge.size:
+    if edge.size and edge.sizes_max:
         limit = np.minimum(limit, edge.size.most)
-    if isinstance(node, Storage) and isinstance(edge, StoreEdge) and edge.c_rate is not None:
-        limit = np.minimum(limit, edge.c_rate and edge.c_rate * node.most_capacity)
-    if isinstance(node, Converter) and (points := node.points()) is not None:
-        limit = np.minimum(limit, points[:, hub.links_of(link.node).index(link)].max())
-    return limit
+    return np.minimum(limit, hub.nodes[link.node].rating(_port(link)))
+
+
+def _ratios(hub: Hub, node: str) -> list[dict[Link, Floats]]:
+    links = {(link.bus, link.into_bus): link for link in hub.links_of(node)}
+    return [
+        {links[port.bus, port.into_bus]: factor for port, factor in group}
+        for group in hub.nodes[node].ratios()
+    ]
 
 
 def tied_links(hub: Hub, own: Link) -> list[tuple[Link, Floats]]:
     """An edge and those that move with it, each with its power per unit of the edge's."""
-    node, ones = hub.nodes[own.node], np.ones(hub.axis.steps)
-    if not isinstance(node, Converter) or node.points() is not None:
-        return [(own, ones)]
-    factors = dict(zip(hub.links_of(own.node), node.factors(), strict=True))
+    ones = np.ones(hub.axis.steps)
+    factors = next((group for group in _ratios(hub, own.node) if own in group), {own: ones})
     return [
         (
             link,
@@ -54,42 +57,44 @@ def tied_links(hub: Hub, own: Link) -> list[tuple[Link, Floats]]:
 def flow_limits(hub: Hub) -> dict[str, Floats]:
     """An upper bound on each edge in each step that no schedule passes; infinite where there is none."""
     if hub not in _known:
-        limits = {link.name: _own_limit(hub, link) for link in hub.links}
-        for _ in range(_MOST_ROUNDS):
-            before = dict(limits)
-            for name, converter in hub.of_type(Converter):
-                if converter.points() is None:
-                    _through_converter(hub.links_of(name), converter.factors(), limits)
-            for bus in hub.buses:
-                _through_bus(hub, hub.links_into(bus), hub.links_out_of(bus), limits)
-                _through_bus(hub, hub.links_out_of(bus), hub.links_into(bus), limits)
-            if all((limits[name] >= 0.99 * before[name]).all() for name in limits):
-                break
-        _known[hub] = limits
+        _known[hub] = widened_limits(hub, {}, {})
     return _known[hub]
 
 
+def widened_limits(
+    hub: Hub, raised: Mapping[str, Floats], added: Mapping[tuple[str, bool], Floats]
+) -> dict[str, Floats]:
+    """The limits when some edges have `raised` ratings, and flows that the hub does not know are `added`.
+
+    `added` gives their sum by bus, and by whether they run into it.
+    """
+    limits = {link.name: _own_limit(hub, link) for link in hub.links} | dict(raised)
+    groups = [group for node in hub.nodes for group in _ratios(hub, node)]
+    for _ in range(_MOST_ROUNDS):
+        before = dict(limits)
+        for group in groups:
+            _through_ratios(list(group), list(group.values()), limits)
+        for bus in hub.buses:
+            feeding, drawing = hub.links_into(bus), hub.links_out_of(bus)
+            _through_bus(hub, feeding, drawing, added.get((bus, False), 0.0), limits)
+            _through_bus(hub, drawing, feeding, added.get((bus, True), 0.0), limits)
+        if all((limits[name] >= 0.99 * before[name]).all() for name in limits):
+            break
+    return limits
+
+
 def _own_limit(hub: Hub, link: Link) -> Floats:
-    node, axis = hub.nodes[link.node], hub.axis
-    implied: Floats | float = np.inf
-    if isinstance(node, Demand):
-        implied = _most_load(hub, link.node, node)
-    elif isinstance(node, ElectricVehicles):
-        implied = sum(vehicle.count * vehicle.power for vehicle in node.vehicles.values())
-    elif isinstance(node, Storage) and node.exclusive:
-        full = node.most_capacity / axis.dt
-        implied = full * node.discharge.efficiency if link.into_bus else full / node.charge.efficiency
-        if node.cell_losses and not link.into_bus:
-            implied = np.inf
+    implied = hub.nodes[link.node].implied_limit(_port(link), hub.axis)
+    if link.node in hub.responsive:
+        implied = implied + _most_handed_over(hub, link.node)
     if link.edge.max_energy is not None:
-        implied = np.minimum(implied, link.edge.max_energy / axis.dt)
+        implied = np.minimum(implied, link.edge.max_energy / hub.axis.dt)
     return np.minimum(rating(hub, link), implied * _MARGIN)
 
 
-def _most_load(hub: Hub, name: str, demand: Demand) -> Floats:
-    load = demand.profile + sum(
-        response.most_added(demand.profile, hub.axis) for response in demand.response.values()
-    )
+def _most_handed_over(hub: Hub, name: str) -> Floats:
+    """What other demands can add to a demand's load, by substitution."""
+    load = np.zeros(hub.axis.steps)
     for _, other in hub.of_type(Demand):
         for response in other.response.values():
             if isinstance(response, Substitutable) and response.partner == name:
@@ -97,7 +102,7 @@ def _most_load(hub: Hub, name: str, demand: Demand) -> Floats:
     return load
 
 
-def _through_converter(links: list[Link], factors: list[Floats], limits: dict[str, Floats]) -> None:
+def _through_ratios(links: list[Link], factors: list[Floats], limits: dict[str, Floats]) -> None:
     pairs = list(zip(links, factors, strict=True))
     unlimited = np.full(len(factors[0]), np.inf)
     activity = np.min(
@@ -109,17 +114,18 @@ def _through_converter(links: list[Link], factors: list[Floats], limits: dict[st
         )
 
 
-def _through_bus(hub: Hub, side: list[Link], other_side: list[Link], limits: dict[str, Floats]) -> None:
+def _through_bus(
+    hub: Hub, side: list[Link], other_side: list[Link], added: Floats | float, limits: dict[str, Floats]
+) -> None:
     """No edge carries more than the other side of its bus, less its own node's edge if the two are
     exclusive.
     """
     opposite = {link.node: limits[link.name] for link in other_side}
     zeros = np.zeros(hub.axis.steps)
     unlimited = sum((np.isinf(limit) for limit in opposite.values()), zeros)
-    total = sum((np.where(np.isinf(limit), 0, limit) for limit in opposite.values()), zeros)
+    total = sum((np.where(np.isinf(limit), 0, limit) for limit in opposite.values()), zeros) + added
     for link in side:
-        node = hub.nodes[link.node]
-        own = opposite.get(link.node, zeros) if isinstance(node, Grid | Storage) and node.exclusive else zeros
+        own = opposite.get(link.node, zeros) if hub.nodes[link.node].runs_one_way else zeros
         rest = np.maximum(total - np.where(np.isinf(own), 0, own), 0)
         limit = np.where(unlimited > np.isinf(own), np.inf, rest * _MARGIN)
         limits[link.name] = np.minimum(limits[link.name], limit)

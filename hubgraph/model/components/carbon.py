@@ -9,12 +9,12 @@ import pandas as pd
 from oemof import solph
 
 from hubgraph.errors import InputError
-from hubgraph.model.components.component import Component, solved
-from hubgraph.model.equations import Equations, assembly_of
+from hubgraph.model.components.component import Component, table
+from hubgraph.model.equations import Equations
 from hubgraph.model.ledger import Quantity
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
-from hubgraph.series.axis import Floats, Period, sums_by
+from hubgraph.series.axis import Floats, Mask, Period, sums_by
 from hubgraph.topology.schema import carbon
 
 Factors = Mapping[tuple[Any, Any], Any]
@@ -34,31 +34,39 @@ class CarbonBlock(Equations):
     the segments before it are full if z = 1, and those after it are empty if z = 0
 
     The outer segments are then cut to the least and the most that the flows' limits allow to be traded.
+
+    With solph's `objective_weighting`, a period's cost counts by its steps' mean weight, and each step
+    adds to the traded amount by its weight over that mean.
     """
 
     def build(self, market: "Carbon") -> None:
         horizon, spec = self.horizon, market.spec
         if spec is None and market.keys:
-            spec = market.checked(carbon.Carbon, market.keys, horizon.axis)
+            spec = market.checked(carbon.Carbon, market.keys, self.assembly)
         period: Period = spec.period if spec else "horizon"
-        emitted = self._posted("emissions", market.emissions, period)
-        earned = self._posted("allowance", market.allowances, period)
+        self._weigh(period)
+        emitted, weighted_emitted = self._posted("emissions", market.emissions, period)
+        earned, weighted_earned = self._posted("allowance", market.allowances, period)
         firsts, ends = horizon.period_bounds(period)
+        self.lasts = ends - 1
         # A rolling window that ends inside a period counts on the lump's share up to its end.
         lump = (spec.allowance if spec else 0) * (np.minimum(ends, horizon.size) - firsts) / (ends - firsts)
-        traded = emitted - earned - lump
+        traded = weighted_emitted - weighted_earned - lump
         cost = Linear.fixed(np.zeros(len(ends)))
         if spec is not None:
-            self.assembly.ledger.post(("allowance", "lump", str(market)), Linear.fixed(lump), ends - 1)
+            self.assembly.ledger.post(("allowance", "lump", str(market)), Linear.fixed(lump), self.lasts)
             if spec.cap is not None:
                 self.require("cap", emitted <= spec.cap, rule=Rule("cap", "carbon", "carbon"), steps=firsts)
             cost = self._convex(spec, traded) if spec.is_convex else self._concave(spec, traded, market)
-            self.pay("carbon", str(market), cost, ends - 1)
-        starts = horizon.axis.index[firsts + horizon.start]
-        self.assembly.settlements[str(market)] = (
-            starts,
-            {"emissions": emitted, "allowance": earned + lump, "traded": traded, "cost": cost},
-        )
+            self.pay_lump("carbon", str(market), cost, self.lasts, self.period_weights)
+        self.starts = horizon.axis.index[firsts + horizon.start]
+        self.settled = {"emissions": emitted, "allowance": earned + lump, "traded": traded, "cost": cost}
+
+    def _weigh(self, period: Period) -> None:
+        periods, weights = self.horizon.periods(period), self.assembly.weights
+        self.period_weights = sums_by(periods, weights) / np.bincount(periods)
+        mean = self.period_weights[periods]
+        self.step_weights = np.divide(weights, mean, out=np.ones(len(mean)), where=mean != 0)
 
     def _factor(self, written: Any, ends: tuple[Any, Any]) -> Floats:
         factor = np.asarray(written, dtype=np.float64)
@@ -68,8 +76,8 @@ class CarbonBlock(Equations):
             )
         return np.broadcast_to(factor, self.horizon.axis.steps)
 
-    def _posted(self, quantity: Quantity, factors: Factors, period: Period) -> Linear:
-        """Post each flow's amounts to the ledger, and return their sum in each period."""
+    def _posted(self, quantity: Quantity, factors: Factors, period: Period) -> tuple[Linear, Linear]:
+        """Post each flow's amounts to the ledger. Return their sum in each period, plain and weighted."""
         horizon, opened = self.horizon, self.horizon.opened(period)
         amounts, earlier = [], 0.0
         for (source, target), written in factors.items():
@@ -80,16 +88,16 @@ class CarbonBlock(Equations):
             earlier += (
                 float(horizon.past(("flow", f"{source}->{target}"))[opened] @ factor[opened]) * horizon.dt
             )
-        return Linear.sum(amounts, horizon.size).grouped(horizon.periods(period)) + horizon.carried(
-            period, earlier
-        )
+        total, periods = Linear.sum(amounts, horizon.size), horizon.periods(period)
+        carried = horizon.carried(period, earlier)
+        return total.grouped(periods) + carried, (total * self.step_weights).grouped(periods) + carried
 
     def _convex(self, spec: carbon.Carbon, traded: Linear) -> Linear:
         segments, count = spec.segments(), len(traded)
         if segments[0].price == segments[-1].price:
             return traded * segments[0].price
         amounts = [
-            self.variable(f"amount_{k}", s.amount(np.inf), lower=s.amount(-np.inf), size=count)
+            self.variable(f"amount_{k}", s.amount(np.inf), lower=s.amount(-np.inf), steps=self.lasts)
             for k, s in enumerate(segments)
         ]
         self.require("trade", Linear.sum(amounts, count).equals(traded))
@@ -99,12 +107,12 @@ class CarbonBlock(Equations):
         segments, count = spec.segments(), len(traded)
         least, most = (traded.constant + reach for reach in self._reach(market, spec.period))
         widths = [np.clip(s.high, least, most) - np.clip(s.low, least, most) for s in segments]
-        amounts = [self.variable(f"amount_{k}", width, size=count) for k, width in enumerate(widths)]
+        amounts = [self.variable(f"amount_{k}", width, steps=self.lasts) for k, width in enumerate(widths)]
         self.require("trade", (Linear.sum(amounts, count) + least).equals(traded))
         falls = [k for k in range(1, len(segments)) if segments[k].price < segments[k - 1].price]
         rising = list(pairwise([0, *falls, len(segments)]))
         for (first, fall), (_, end) in pairwise(rising):
-            beyond = self.variable(f"beyond_{fall}", size=count, binary=True)
+            beyond = self.variable(f"beyond_{fall}", steps=self.lasts, binary=True)
             for k in range(first, fall):
                 self.require(f"full_{k}", amounts[k] >= beyond * widths[k])
             for k in range(fall, end):
@@ -119,15 +127,8 @@ class CarbonBlock(Equations):
             emitted, earned = (
                 self._factor(by.get(ends, 0), ends) for by in (market.emissions, market.allowances)
             )
-            net, flow = self.per_step(emitted - earned), self.flow_between(*ends)
-            if ends in market.limits:
-                limit = self.horizon.cut(
-                    self._factor(np.where(emitted == earned, 0, market.limits[ends]), ends)
-                )
-            else:
-                limit = np.array(
-                    [v.value if v.fixed else np.inf if v.ub is None else v.ub for v in flow.variables]
-                )
+            net = self.per_step(emitted - earned) * self.step_weights
+            limit = self._limit(market, ends, needed=emitted != earned)
             if np.isinf(limit[net != 0]).any():
                 raise InputError(
                     f"{self.subject}: a reward needs a bound on the traded amount. Give the flow "
@@ -138,6 +139,18 @@ class CarbonBlock(Equations):
         periods = self.horizon.periods(period)
         return sums_by(periods, least), sums_by(periods, most)
 
+    def _limit(self, market: "Carbon", ends: tuple[Any, Any], needed: Mask) -> Floats:
+        if ends in market.limits:
+            return self.horizon.cut(self._factor(np.where(needed, market.limits[ends], 0), ends))
+        if (derived := self.assembly.limits.get(f"{ends[0]}->{ends[1]}")) is not None:
+            return self.horizon.cut(derived)
+        variables = self.assembly.columns.pyomo(self.flow_between(*ends))
+        # A missing bound is None, which numpy reads as NaN.
+        bounds = np.array(
+            [variable.value if variable.fixed else variable.ub for variable in variables], np.float64
+        )
+        return np.where(np.isnan(bounds), np.inf, bounds)
+
 
 class Carbon(Component):
     """A carbon account over some flows.
@@ -147,7 +160,6 @@ class Carbon(Component):
     """
 
     block = CarbonBlock
-    stage = 2
 
     def __init__(
         self,
@@ -167,5 +179,5 @@ class Carbon(Component):
 
     def results(self, model: Any) -> pd.DataFrame:
         """From a solved model: each period's `emissions`, `allowance`, `traded` amount and `cost`."""
-        starts, columns = assembly_of(model).settlements[str(self)]
-        return pd.DataFrame({name: solved(vector) for name, vector in columns.items()}, index=starts)
+        block = self.block_in(model)
+        return table(model, block.settled, block.starts)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubgraph.model.equations import Equations
+from hubgraph.model.blocks import EdgeBlock
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
@@ -10,7 +10,7 @@ from hubgraph.topology.hub import Link
 from hubgraph.topology.schema.edges import Commitment
 
 
-class CommitmentBlock(Equations):
+class CommitmentBlock(EdgeBlock):
     """min[t] on[t] <= flow[t] <= limit[t] on[t]
 
     start[t] - stop[t] = on[t] - on[t-1]
@@ -21,15 +21,16 @@ class CommitmentBlock(Equations):
     solph's NonConvex is not used: it counts in steps, forbids a late start, and is bilinear with ramps.
     """
 
-    def build(self, link: Link, spec: Commitment, limit: Floats) -> None:
-        horizon, cut = self.horizon, self.horizon.cut
-        flow = self.assembly.series["flow", link.name]
+    def build(self, link: Link) -> None:
+        horizon, cut, spec = self.horizon, self.horizon.cut, link.edge.commitment
+        assert spec
+        flow = self.flow_of(link)
         self.was_on, held = self._state_before(link, spec)
         self.is_on = on = self.variable("on", binary=True)
         self.starts, self.stops = self.variable("start", 1), self.variable("stop", 1)
-        self.assembly.series["on", link.name] = on
+        self.publish(("on", link.name), on)
 
-        self.require("at_most", flow <= on * cut(limit))
+        self.require("at_most", flow <= on * self.finite_limit(link, self.limit_of(link)))
         self.require(
             "at_least",
             flow >= on * cut(spec.min),

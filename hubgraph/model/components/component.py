@@ -2,18 +2,17 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 from oemof.network import Node
 from pydantic import ValidationError
-from pyomo.core.base.block import ScalarBlock
 
 from hubgraph.errors import Fault, InputError
-from hubgraph.model.equations import Equations, assembly_of, pyomo_expressions
+from hubgraph.model import lean
+from hubgraph.model.assembly import Assembly
+from hubgraph.model.equations import Equations
 from hubgraph.model.linear import Linear
-from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.series.units import Units
 from hubgraph.series.values import Files, Values
 from hubgraph.topology.document import dotted
@@ -22,20 +21,24 @@ from hubgraph.topology.schema.base import Scope, Section, finding_of
 S = TypeVar("S", bound=Section)
 
 
-class Component(Node):
-    """A solph node with a Pyomo block of its own. Blocks are built in order of their `stage`."""
+class Component(lean.QuickHash, Node):
+    """A solph node with a Pyomo block of its own."""
 
-    block: ClassVar[type[Equations]]
-    stage: ClassVar[int] = 0
+    block: type[Equations]
+
+    def block_in(self, asker: Any) -> Any:
+        """Its block in the model that `asker` is, or is part of."""
+        return self.block.once(asker, str(self), (self,), self)
 
     def constraint_group(self) -> type["ComponentsBlock"]:
         return ComponentsBlock
 
     def checked(
-        self, kind: type[S], keys: Mapping[str, Any], axis: TimeAxis, names: Collection[str] = ()
+        self, kind: type[S], keys: Mapping[str, Any], assembly: Assembly, names: Collection[str] = ()
     ) -> S:
         """Keyword arguments, read and checked as the same keys of a topology are."""
-        scope = Scope(Values(axis, Units(), Files(Path())), dict.fromkeys(names), names)
+        units = Units() if assembly.hub is None else assembly.hub.units
+        scope = Scope(Values(assembly.horizon.axis, units, Files(Path())), dict.fromkeys(names), names)
         try:
             return kind.model_validate(keys, context=scope)
         except ValidationError as error:
@@ -45,25 +48,14 @@ class Component(Node):
             ) from None
 
 
-def solved(vector: Linear) -> Floats:
-    """A vector's value in a solved Pyomo model. A solver leaves out variables that no row uses."""
-    return vector.evaluate(np.array([variable.value or 0.0 for variable in vector.variables]))
+def table(model: Any, columns: Mapping[str, Linear], index: pd.DatetimeIndex | None = None) -> pd.DataFrame:
+    """Vectors in a solved model, by step unless there is an `index`."""
+    assembly = Assembly.of(model)
+    values = {name: assembly.columns.solved(vector) for name, vector in columns.items()}
+    return pd.DataFrame(values, index=assembly.horizon.axis.index if index is None else index)
 
 
-def table(model: Any, columns: Mapping[str, Linear]) -> pd.DataFrame:
-    index = assembly_of(model).horizon.axis.index
-    return pd.DataFrame({name: solved(vector) for name, vector in columns.items()}, index=index)
-
-
-class ComponentsBlock(ScalarBlock):
-    """Holds each component's block, as solph does not say in which order it builds groups."""
-
-    CONSTRAINT_GROUP = True
-
-    def _create(self, group: Collection[Component] | None = None) -> None:
-        members = [node for node in self.model().es.nodes if node in (group or ())]
-        for component in sorted(members, key=lambda member: member.stage):
-            component.block().attach(self, str(component)).build(component)
-
-    def _objective_expression(self) -> Any:
-        return pyomo_expressions(assembly_of(self.model()).ledger.total("cost"))[0]
+class ComponentsBlock(lean.ConstraintGroup):
+    def build(self, members: list[Component]) -> None:
+        for component in members:
+            component.block_in(self)

@@ -1,18 +1,20 @@
 """A demand, and what every response to it shares."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from oemof import solph
 
 from hubgraph.errors import InputError
+from hubgraph.model.assembly import Assembly
 from hubgraph.model.components.component import Component, table
-from hubgraph.model.equations import Equations, assembly_of
+from hubgraph.model.equations import Equations
 from hubgraph.model.horizon import Key
 from hubgraph.model.linear import Linear
-from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.series.axis import Floats
 from hubgraph.topology.schema import nodes
 
 
@@ -26,30 +28,31 @@ class Response(Component):
         self.name = str(label)
         self.keys = {**keys, "type": self.kind}
 
-    @classmethod
-    def in_hub(cls, demand: str, name: str) -> Self:
-        """For a demand whose keys are checked already."""
-        response = cls.__new__(cls)
-        Response.__init__(response, (demand, name))
-        response.name = name
-        return response
+
+class CheckedResponse(Component):
+    """A response of a hub's demand, whose keys the demand holds."""
+
+    def __init__(self, demand: str, name: str, kind: type[Response]) -> None:
+        super().__init__((demand, name))
+        self.name, self.block = name, kind.block
 
 
 class ResponseBlock(Equations):
     """Gives a response's block its keys and its demand's profile, and takes its change of the load."""
 
-    def build(self, response: Response) -> None:
+    def build(self, response: Response | CheckedResponse) -> None:
         if not isinstance(response.parent, Demand):
             raise InputError(f"{response} belongs to no demand. Pass it as Demand(..., responses=[...]).")
         self.demand, self.response_name = str(response.parent), response.name
         self.subject = f"{self.demand}.{response.name}"
-        spec = response.parent.spec(self.horizon.axis)
+        self.load_changes: dict[str, Linear] = {}
+        spec = response.parent.spec(self.assembly)
         # A response with `enabled=False` has no keys.
         if response.name in spec.response:
-            self.show("paid", Linear.fixed(np.zeros(self.horizon.size)))
-            change = self.change(spec.response[response.name], spec.profile)
-            self.show("change", change)
-            self.assembly.load_changes[self.demand].append(change)
+            self.paid = Linear.fixed(np.zeros(self.horizon.size))
+            self.load_changes[self.demand] = self.change(spec.response[response.name], spec.profile)
+            self.show("paid", self.paid)
+            self.show("change", self.load_changes[self.demand])
 
     def change(self, spec: Any, profile: Floats) -> Linear:
         """Add the response's variables and rows, and return its change of the load in each step."""
@@ -59,64 +62,83 @@ class ResponseBlock(Equations):
         return ("response", self.demand, self.response_name, what)
 
     def show(self, what: str, vector: Linear) -> None:
-        self.assembly.series[self.key(what)] = vector
+        self.publish(self.key(what), vector)
 
     def compensate(self, power: Linear, rate: Floats) -> None:
         amounts = power * self.per_step(rate)
         self.pay("response", self.demand, amounts)
-        self.show("paid", self.assembly.series[self.key("paid")] + amounts)
+        self.paid = self.paid + amounts
+
+
+class LoadChangesBlock(Equations):
+    """All responses' changes by the demand that they change, which need not be their own."""
+
+    def build(self) -> None:
+        nodes = self.assembly.system.nodes
+        self.by_demand: dict[str, list[Linear]] = defaultdict(list)
+        for response in (node for node in nodes if isinstance(node, Response | CheckedResponse)):
+            for demand, change in response.block_in(self).load_changes.items():
+                self.by_demand[demand].append(change)
 
 
 class DemandBlock(Equations):
     """flow[t] = profile[t] + the sum of all responses' changes[t], and flow[t] >= 0."""
 
     def build(self, demand: "Demand") -> None:
-        profile = self.horizon.cut(demand.spec(self.horizon.axis).profile)
-        changes = Linear.sum(self.assembly.load_changes[str(demand)], self.horizon.size)
-        self.require("served", self.flow_between(demand.bus, demand).equals(changes + profile))
+        profile = self.horizon.cut(demand.spec(self.assembly).profile)
+        changes = LoadChangesBlock.once(self, "responses", ()).by_demand[str(demand)]
+        self.after = self.flow_between(demand.bus, demand)
+        self.require("served", self.after.equals(Linear.sum(changes, self.horizon.size) + profile))
 
 
-class Demand(Component):
+class Demand(Component, solph.components.Sink):
     """A load on `bus` that draws `profile`, changed by its `responses`.
 
     They join the energy system with it.
     """
 
     block = DemandBlock
-    stage = 1
 
     def __init__(
-        self, label: Any, bus: Any, profile: Any, responses: Iterable[Response] = (), *, flow: Any = None
+        self, label: Any, bus: Any, profile: Any, responses: Iterable[Component] = (), *, flow: Any = None
     ) -> None:
         super().__init__(label, inputs={bus: solph.Flow() if flow is None else flow})
         self.bus = bus
         self.profile = profile
-        self._spec: tuple[TimeAxis, nodes.Demand] | None = None
         self.add(*responses)
 
-    @classmethod
-    def in_hub(cls, name: str, bus: Any, flow: Any, spec: nodes.Demand, axis: TimeAxis) -> Self:
-        demand = cls(name, bus, spec.profile, flow=flow)
-        demand._spec = (axis, spec)
-        return demand
+    def spec(self, assembly: Assembly) -> nodes.Demand:
+        """Its keys, checked once for each model."""
+        return assembly.once(nodes.Demand, str(self), lambda: self._checked_in(assembly))
 
-    def spec(self, axis: TimeAxis) -> nodes.Demand:
-        if self._spec is None or self._spec[0] is not axis:
-            response = {response.name: response.keys for response in self.subnodes}
-            keys = {"type": "demand", "bus": str(self.bus), "profile": self.profile, "response": response}
-            demands = [str(node) for node in self._energy_system.nodes if isinstance(node, Demand)]
-            self._spec = (axis, self.checked(nodes.Demand, keys, axis, [str(self.bus), *demands]))
-        return self._spec[1]
+    def _checked_in(self, assembly: Assembly) -> nodes.Demand:
+        response = {response.name: response.keys for response in self.subnodes}
+        keys = {"type": "demand", "bus": str(self.bus), "profile": self.profile, "response": response}
+        demands = [str(node) for node in assembly.system.nodes if isinstance(node, Demand)]
+        return self.checked(nodes.Demand, keys, assembly, [str(self.bus), *demands])
 
     def results(self, model: Any) -> pd.DataFrame:
         """From a solved model: the load `before` and `after`, and each response's change."""
-        assembly = assembly_of(model)
-        changes = {
-            key[2]: vector
-            for key, vector in assembly.series.items()
-            if key[:2] == ("response", str(self)) and key[3] == "change"
-        }
-        before = Linear.fixed(np.asarray(self.spec(assembly.horizon.axis).profile))
-        return table(
-            model, {"before": before, **changes, "after": assembly.series["flow", f"{self.bus}->{self}"]}
-        )
+        by_response = {response.name: response.block_in(model).load_changes for response in self.subnodes}
+        changes = {name: own[str(self)] for name, own in by_response.items() if own}
+        before = Linear.fixed(self.spec(Assembly.of(model)).profile)
+        return table(model, {"before": before, **changes, "after": self.block_in(model).after})
+
+
+class CheckedDemand(Demand):
+    """A demand of a hub. The limits of the hub's edges rest on its responses, so it takes no others."""
+
+    def __init__(
+        self, name: str, bus: Any, flow: Any, spec: nodes.Demand, responses: Iterable[CheckedResponse]
+    ) -> None:
+        super().__init__(name, bus, spec.profile, responses, flow=flow)
+        self._spec = spec
+
+    def _checked_in(self, assembly: Assembly) -> nodes.Demand:
+        for node in () if assembly.deferred else assembly.system.nodes:
+            if isinstance(node, Response) and (node.parent is self or node.keys.get("with") == str(self)):
+                raise InputError(
+                    f"{node} would change the load of {self}, which is a demand of the hub. "
+                    "Give it that response in its topology, or with `overrides`."
+                )
+        return self._spec

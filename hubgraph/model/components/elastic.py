@@ -41,7 +41,11 @@ class ElasticBlock(ResponseBlock):
         relative = price * (1 / horizon.cut(spec.reference_price)) - 1
         coupling = spec.coupling(horizon.axis, horizon.steps)
         by_group = relative.grouped(coupling.group_of_step)
-        sums = self.variable("sums", lower=-np.inf, size=len(by_group))
+        lasts = np.zeros(len(by_group), dtype=np.int64)
+        np.maximum.at(lasts, coupling.group_of_step, np.arange(size))
+        # A group with no steps is dated with the one before it.
+        dates = np.where(lasts > 0, lasts, np.maximum.accumulate(lasts))
+        sums = self.variable("sums", lower=-np.inf, steps=dates)
         self.require("summed", sums.equals(by_group))
         answer = relative * coupling.own + sums.mixed(coupling.steps, coupling.groups, coupling.weights, size)
         change = answer * horizon.cut(spec.share * profile)

@@ -1,14 +1,12 @@
 """What is counted and paid on an edge: its energy and its peaks."""
 
-import numpy as np
-
-from hubgraph.model.equations import Equations
+from hubgraph.model.blocks import EdgeBlock
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.topology.hub import Link
 
 
-class MeterBlock(Equations):
+class MeterBlock(EdgeBlock):
     """cost = sum over accounts and t of rate[t] flow[t] dt + sum over periods p of peak_price peak[p]
 
     sum over t of flow[t] dt <= max_energy
@@ -17,9 +15,10 @@ class MeterBlock(Equations):
 
     def build(self, link: Link) -> None:
         edge, horizon = link.edge, self.horizon
-        flow, past = self.assembly.series["flow", link.name], horizon.past(("flow", link.name))
+        flow, past = self.flow_of(link), horizon.past(("flow", link.name))
+        self.publish(("flow", link.name), flow)
         for account, rate in edge.rates():
-            self.pay(account, link.node, flow * self.per_step(rate))
+            self.book(account, link.node, flow * self.per_step(rate))
         if edge.max_energy is not None:
             energy = (flow.total() + past.sum()) * horizon.dt
             self.require("energy", energy <= edge.max_energy, rule=Rule("max_energy", link.name, "energy"))
@@ -31,6 +30,7 @@ class MeterBlock(Equations):
     def _charge_peaks(self, link: Link, flow: Linear, reached: float, price: float) -> None:
         period = link.edge.peak_period
         floors = self.horizon.carried(period, reached)
-        peak = self.variable("peak", np.inf, lower=floors, size=len(floors))
+        lasts = self.horizon.period_bounds(period)[1] - 1
+        peak = self.variable("peak", lower=floors, steps=lasts)
         self.require("under_peak", flow <= peak[self.horizon.periods(period)])
-        self.pay("peak", link.node, peak * price, self.horizon.period_bounds(period)[1] - 1)
+        self.pay_lump("peak", link.node, peak * price, lasts)

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from hubgraph.model.blocks import EdgeBlock, HubBlock
 from hubgraph.model.components.commitment import CommitmentBlock
-from hubgraph.model.equations import Equations
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
+from hubgraph.topology.hub import Link
 from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.nodes import Grid
 
 
-class RampBlock(Equations):
+class EdgeRampBlock(EdgeBlock):
     """-ramp_down[t] dt <= power[t] - power[t-1] <= ramp_up[t] dt
 
     On a committed edge the two limits become, with r = ramp dt:
@@ -20,16 +21,23 @@ class RampBlock(Equations):
     power[t-1] - power[t] <= r on[t] + max(r, min) stop[t]
     """
 
-    def build(
-        self, spec: Edge | Grid, power: Linear, past: Floats, unit: CommitmentBlock | None = None
-    ) -> None:
-        before = float(past[-1]) if len(past) else spec.initial_power
-        rise = power - power.previous(before or 0.0)
-        bound = (np.arange(self.horizon.size) > 0) | (before is not None)
-        for key, ramp, change in (("ramp_up", spec.ramp_up, rise), ("ramp_down", spec.ramp_down, -rise)):
-            if ramp is None:
-                continue
-            room: Linear | Floats = self.per_step(ramp)
-            if unit is not None and isinstance(spec, Edge) and spec.commitment:
-                room = unit.ramp_room(self.per_step(ramp), spec.commitment.min, rising=key == "ramp_up")
-            self.require(key, change <= room, where=bound, rule=Rule(key, self.subject, "power"))
+    def build(self, link: Link) -> None:
+        unit = CommitmentBlock.of(self, link) if link.edge.commitment else None
+        limit_ramps(self, link.edge, self.flow_of(link), self.horizon.past(("flow", link.name)), unit)
+
+
+def limit_ramps(
+    block: HubBlock, spec: Edge | Grid, power: Linear, past: Floats, unit: CommitmentBlock | None = None
+) -> None:
+    if spec.ramp_up is None and spec.ramp_down is None:
+        return
+    before = float(past[-1]) if len(past) else spec.initial_power
+    rise = power - power.previous(before or 0.0)
+    bound = (np.arange(block.horizon.size) > 0) | (before is not None)
+    for key, ramp, change in (("ramp_up", spec.ramp_up, rise), ("ramp_down", spec.ramp_down, -rise)):
+        if ramp is None:
+            continue
+        room: Linear | Floats = block.per_step(ramp)
+        if unit is not None and isinstance(spec, Edge) and spec.commitment:
+            room = unit.ramp_room(block.per_step(ramp), spec.commitment.min, rising=key == "ramp_up")
+        block.require(key, change <= room, where=bound, rule=Rule(key, block.subject, "power"))

@@ -2,83 +2,110 @@
 
 import numpy as np
 
-from hubgraph.model.equations import Equations
+from hubgraph.model.blocks import EdgeBlock, HubBlock
+from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.components.sizing import EdgeSizeBlock
 from hubgraph.model.linear import Linear
+from hubgraph.model.nodes.converter import ConverterRowsBlock
+from hubgraph.model.nodes.renewable import RenewableBlock
+from hubgraph.model.nodes.storage import StoreBlock
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
-from hubgraph.topology.flow_limits import flow_limits, rating, tied_links
-from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.flow_limits import rating, tied_links
+from hubgraph.topology.hub import Link
 from hubgraph.topology.randomness import random_output, rated_power
+from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.nodes import Renewable
 from hubgraph.topology.schema.sections import Reserve
 from hubgraph.topology.schema.storage import Storage
 
 
-class ReserveBlock(Equations):
+class ReserveBlock(HubBlock):
     """sum over providers of held[t] >= scheduled random output[t] - quantile[t](1 - confidence)
 
-    The chance constraint is this one linear row, so it needs no binaries. For each provider:
-
-    flow[t] + held[t] <= max[t] on[t], on its edge and on those tied to it by a fixed ratio
-    held[t] dt / efficiency <= level - min_level, for a store, at the step's start and at its end
-    cost = sum over t of price[t] held[t] dt
+    The chance constraint is this one linear row, so it needs no binaries.
     """
 
-    def build(self, hub: Hub, spec: Reserve) -> None:
-        horizon, series = self.horizon, self.assembly.series
-        output = random_output(hub)
-        parts = [-series["flow", f"{source}->{spec.bus}"] for source in output.sources]
-        for position, link in enumerate(hub.links_into(spec.bus)):
-            if link.node in spec.providers:
-                held = series["reserve", link.node] = self.variable(f"held_{position}")
-                self._within_headroom(hub, link, held, f"headroom_{position}")
-                if isinstance(store := hub.nodes[link.node], Storage):
-                    self._within_level(link.node, store, held, f"level_{position}")
-                self.pay("reserve", link.node, held * self.per_step(spec.providers[link.node]))
-                parts.append(held)
+    def build(self, spec: Reserve) -> None:
+        horizon, output, links = self.horizon, random_output(self.hub), self.hub.links_into(spec.bus)
+        parts = [-self.flow_of(link) for link in links if link.node in output.sources]
+        parts += [ProviderBlock.of(self, link).held for link in links if link.node in spec.providers]
         firm = horizon.cut(output.firm(spec.confidence))
         self.require(
             "covered", Linear.sum(parts, horizon.size) >= -firm, rule=Rule("reserve", spec.bus, "power")
         )
 
-    def _within_headroom(self, hub: Hub, own: Link, held: Linear, name: str) -> None:
-        horizon, series, node = self.horizon, self.assembly.series, hub.nodes[own.node]
+
+class ProviderBlock(EdgeBlock):
+    """flow[t] + held[t] <= max[t] on[t], on a provider's edge and on those tied to it by a fixed ratio.
+
+    held[t] dt / efficiency <= level - min_level, for a store, at the step's start and at its end
+    cost = sum over t of price[t] held[t] dt
+    """
+
+    def build(self, link: Link) -> None:
+        assert self.hub.reserve
+        self.held = held = self.variable("reserve")
+        self.publish(("reserve", link.node), held)
+        self._within_headroom(link, held)
+        if isinstance(store := self.hub.nodes[link.node], Storage):
+            self._within_level(link.node, store, held)
+        self.pay("reserve", link.node, held * self.per_step(self.hub.reserve.providers[link.node]))
+
+    def _within_headroom(self, own: Link, held: Linear) -> None:
+        hub, horizon, node = self.hub, self.horizon, self.hub.nodes[own.node]
         for position, (link, per_unit) in enumerate(tied_links(hub, own)):
+            name = f"headroom_{position}"
             if link is not own:
-                self.require(f"{name}_{position}_idle", held <= 0, where=horizon.cut(np.isinf(per_unit)))
+                self.require(f"{name}_idle", held <= 0, where=horizon.cut(np.isinf(per_unit)))
                 per_unit = np.where(np.isinf(per_unit), 0, per_unit)
-            called = series["flow", link.name] + held * horizon.cut(per_unit)
+            called = self.flow_of(link) + held * horizon.cut(per_unit)
             limit = horizon.cut(rating(hub, link))
-            self.require(f"{name}_{position}", called <= limit)
-            state = series.get(("on", link.name), series.get(("running", link.node)))
-            if state is not None:
+            self.require(name, called <= limit)
+            if (state := self._state(link)) is not None:
                 # No more than all random output is ever called, which bounds an edge that has no max.
-                enough = horizon.cut(flow_limits(hub)[link.name] + per_unit * rated_power(hub, own.bus))
-                self.require(f"{name}_{position}_on", called <= state * np.minimum(limit, enough))
-            if link.edge.size:
-                chosen = (
-                    series["available", link.node] if isinstance(node, Renewable) else self._size(link.name)
+                enough = self.limit_of(link) + horizon.cut(per_unit * rated_power(hub, own.bus))
+                self.require(
+                    f"{name}_on", called <= state * self.finite_limit(link, np.minimum(limit, enough))
                 )
-                self.require(f"{name}_{position}_size", called <= chosen)
+            if link.edge.size and isinstance(node, Renewable):
+                self.require(f"{name}_size", called <= RenewableBlock.of(self, link.node).available)
+            elif link.edge.size:
+                self.require(
+                    f"{name}_size", called <= EdgeSizeBlock.of(self, link).chosen.repeated(len(held))
+                )
             if isinstance(node, Storage) and node.size and node.discharge.c_rate is not None:
-                self.require(f"{name}_rate", called <= self._size(link.node) * node.discharge.c_rate)
+                capacity = StoreBlock.of(self, link.node).capacity.repeated(len(held))
+                self.require(f"{name}_rate", called <= capacity * node.discharge.c_rate)
 
-    def _size(self, subject: str) -> Linear:
-        return self.assembly.series["size", subject].repeated(self.horizon.size)
+    def _state(self, link: Link) -> Linear | None:
+        """Whether the unit runs, if it can be off."""
+        if link.edge.commitment:
+            return CommitmentBlock.of(self, link).is_on
+        if isinstance(self.hub.nodes[link.node], Converter):
+            return ConverterRowsBlock.of(self, link.node).state
+        return None
 
-    def _within_level(self, node: str, store: Storage, held: Linear, name: str) -> None:
-        horizon, level = self.horizon, self.assembly.series["level", node]
+    def _within_level(self, node: str, store: Storage, held: Linear) -> None:
+        horizon, block = self.horizon, StoreBlock.of(self, node)
+        level = block.level
         needed = held * self.per_step(1 / store.discharge.efficiency)
         # A minimum that rises with the step does not bind the level at its start.
         at_end = store.min_level.values
         at_start = np.minimum(at_end, np.concatenate((at_end[:1], at_end[:-1])))
+        at_start[0] = min(at_start[0], _first_level(store))
         for when, stock, floor in (("start", level[:-1], at_start), ("end", level[1:], at_end)):
             least: Linear | Floats = horizon.cut(floor)
             if store.min_level.is_share:
-                capacity = (
-                    self._size(node)
-                    if store.size
-                    else Linear.fixed(np.full(horizon.size, store.most_capacity))
-                )
-                least = capacity * horizon.cut(floor)
-            self.require(f"{name}_{when}", stock - needed >= least)
+                least = block.capacity.repeated(horizon.size) * horizon.cut(floor)
+            self.require(f"level_{when}", stock - needed >= least)
+
+
+def _first_level(store: Storage) -> float:
+    """A measured level, which may lie under the minimum, in the minimum's terms: a share, or energy."""
+    level, as_share = store.initial_level, store.min_level.is_share
+    if level is not None and level.is_share == as_share:
+        return float(level.values[0])
+    if level is None or store.size or not store.capacity:
+        return np.inf
+    return float(level.of(store.capacity)[0]) / (store.capacity if as_share else 1.0)

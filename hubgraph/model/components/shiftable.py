@@ -32,7 +32,7 @@ class ShiftableBlock(ResponseBlock):
         open_starts = [self._open_starts(run) for run in runs]
         starts = np.concatenate(open_starts)
         day = np.repeat(np.arange(len(runs)), [len(own) for own in open_starts])
-        chosen = self.variable("chosen", size=len(starts), binary=True)
+        chosen = self.variable("chosen", steps=starts - horizon.start, binary=True)
         self.require("once", chosen.grouped(day).equals(1))
 
         def placed(which: Linear, firsts: Ints, shapes: list[Floats]) -> Linear:

@@ -21,7 +21,7 @@ class SubstitutableBlock(ResponseBlock):
         forward = self.variable("forward", cut(spec.max.of(profile)))
         reverse = self.variable("reverse", cut(spec.reverse_max.of(profile)))
         self.compensate(forward + reverse, spec.compensation)
-        self.assembly.load_changes[spec.partner].append((forward - reverse) * cut(spec.ratio))
+        self.load_changes[spec.partner] = (forward - reverse) * cut(spec.ratio)
         return reverse - forward
 
 

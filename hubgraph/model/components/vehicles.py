@@ -8,7 +8,7 @@ import pandas as pd
 from oemof import solph
 
 from hubgraph.model.components.component import Component, table
-from hubgraph.model.equations import Equations, assembly_of
+from hubgraph.model.equations import Equations
 from hubgraph.model.horizon import Key
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
@@ -28,11 +28,13 @@ class VehiclesBlock(Equations):
         vehicles = site.vehicles
         if not all(isinstance(vehicle, Vehicle) for vehicle in vehicles.values()):
             keys = {"type": "electric_vehicles", "bus": str(site.bus), "vehicles": vehicles}
-            vehicles = site.checked(nodes.ElectricVehicles, keys, self.horizon.axis, [str(site.bus)]).vehicles
-        lanes = []
+            vehicles = site.checked(nodes.ElectricVehicles, keys, self.assembly, [str(site.bus)]).vehicles
+        self.by_group: dict[str, Linear] = {}
         for position, (name, vehicle) in enumerate(vehicles.items()):
-            lanes += self._group(position, vehicle, [("vehicle", str(site), name, lane) for lane in "01"])
-        self.require("served", self.flow_between(site.bus, site).equals(Linear.sum(lanes, self.horizon.size)))
+            lanes = self._group(position, vehicle, [("vehicle", str(site), name, lane) for lane in "01"])
+            self.by_group[name] = lanes[0] + lanes[1]
+        total = Linear.sum(list(self.by_group.values()), self.horizon.size)
+        self.require("served", self.flow_between(site.bus, site).equals(total))
 
     def _group(self, position: int, vehicle: Vehicle, keys: list[Key]) -> list[Linear]:
         horizon = self.horizon
@@ -46,7 +48,9 @@ class VehiclesBlock(Equations):
             )
             before, after = steps < horizon.start, steps >= horizon.stop
             now = ~before & ~after
-            charge = self.variable(f"charge_{position}", most[now], lower=least[now], size=int(now.sum()))
+            charge = self.variable(
+                f"charge_{position}", most[now], lower=least[now], steps=steps[now] - horizon.start
+            )
             done = np.zeros(len(steps))
             done[before] = np.array([horizon.past(key) for key in keys])[lane[before], steps[before]]
             # What a rolling window leaves for later must still fit in the rest of the stay.
@@ -70,11 +74,12 @@ class VehiclesBlock(Equations):
                 (charge * (lane[now] == turn)).grouped(steps[now] - horizon.start, horizon.size)
                 for turn in (0, 1)
             ]
-        self.assembly.series.update(zip(keys, lanes, strict=True))
+        for key, vector in zip(keys, lanes, strict=True):
+            self.publish(key, vector)
         return lanes
 
 
-class ElectricVehicles(Component):
+class ElectricVehicles(Component, solph.components.Sink):
     """Vehicles that charge from `bus`. `vehicles` maps a name to the keys of a vehicle in a topology."""
 
     block = VehiclesBlock
@@ -86,6 +91,4 @@ class ElectricVehicles(Component):
 
     def results(self, model: Any) -> pd.DataFrame:
         """From a solved model: each group's charging power."""
-        series = assembly_of(model).series
-        keys = [key[:3] for key in series if key[:2] == ("vehicle", str(self))]
-        return table(model, {key[2]: series[*key, "0"] + series[*key, "1"] for key in keys})
+        return table(model, self.block_in(model).by_group)

@@ -69,9 +69,11 @@ def dispatch(
     progress: Progress = silently,
     *,
     prices: bool = False,
-    compiled: Compiled | None = None,
 ) -> DispatchDocument:
-    optimum = Optimum.of(hub, settings, progress, compiled, duals=prices)
+    return answer(Optimum.of(hub, settings, progress, duals=prices), settings, progress, prices=prices)
+
+
+def answer(optimum: Optimum, settings: Settings, progress: Progress, *, prices: bool) -> DispatchDocument:
     progress("Auditing", 0, 0)
     body, solution = optimum.summary(), optimum.solution
     if prices and solution.duals is not None:
@@ -81,4 +83,4 @@ def dispatch(
         body["price_basis"] = "fixed_integers" if solution.has_fixed_integers else "linear"
         if solution.has_fixed_integers:
             body["notes"].append(FIXED_INTEGERS)
-    return document("dispatch", hub, settings, body)
+    return document("dispatch", optimum.hub, settings, body)

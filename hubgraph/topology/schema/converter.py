@@ -79,6 +79,15 @@ class Converter(Node):
             edge.efficiency for edge in self.outputs.values()
         ]
 
+    def rating(self, port: Port) -> float:
+        points = self.curve or self.region
+        return max(point[port.bus] for point in points) if points else np.inf
+
+    def ratios(self) -> list[list[tuple[Port, Floats]]]:
+        if self.curve or self.region:
+            return []
+        return [list(zip(self.ports(), self.factors(), strict=True))]
+
     def points(self) -> Floats | None:
         """The curve or region: a row a point, a column a port."""
         written = self.curve or self.region

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.schema.base import Section
 from hubgraph.topology.schema.edges import Edge
@@ -20,11 +23,30 @@ class Port:
 
 
 class Node(Section):
+    """A node type's keys and edges. The limits of all flows are derived from what these methods tell."""
+
     enabled: Flag = doc("`false` leaves it out.", True)
     type: str
 
     def ports(self) -> list[Port]:
         raise NotImplementedError
+
+    def rating(self, port: Port) -> Floats | float:
+        """What the node's own keys allow on an edge, beside the edge's `max`, at the greatest size."""
+        return np.inf
+
+    def implied_limit(self, port: Port, axis: TimeAxis) -> Floats | float:
+        """A power that the node's equations keep an edge under."""
+        return np.inf
+
+    def ratios(self) -> list[list[tuple[Port, Floats]]]:
+        """Groups of edges that move together, each edge with its power per unit of the group's activity."""
+        return []
+
+    @property
+    def runs_one_way(self) -> bool:
+        """Whether it never feeds a bus in a step in which it draws from that bus."""
+        return False
 
 
 class _OnBus(Node):

@@ -62,6 +62,10 @@ class Renewable(OneEdgeNode):
     def ports(self) -> list[Port]:
         return [Port("supply", self.bus, True, self)]
 
+    def rating(self, port: Port) -> Floats:
+        power = self.available.power
+        return power * np.where(power > 0, self.size.most, 0) if self.size else power
+
     @property
     def sizes_max(self) -> bool:
         return False
@@ -105,6 +109,10 @@ class Demand(Consumer):
         BeforeValidator(_only_enabled),
     ] = doc("Responses by name.", {})
 
+    def implied_limit(self, port: Port, axis: TimeAxis) -> Floats:
+        """Another demand may hand it more."""
+        return sum((own.most_added(self.profile, axis) for own in self.response.values()), self.profile)
+
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         yield from super().findings(axis)
         if self.size:
@@ -132,6 +140,9 @@ class ElectricVehicles(Consumer):
     vehicles: Annotated[dict[str, Vehicle], BeforeValidator(_only_enabled)] = doc(
         "Vehicles or groups, by name."
     )
+
+    def implied_limit(self, port: Port, axis: TimeAxis) -> float:
+        return sum(vehicle.count * vehicle.power for vehicle in self.vehicles.values())
 
 
 class GridEdge(Edge):
@@ -177,6 +188,10 @@ class Grid(Node):
         ports = [Port("import", self.bus, True, self.imports, ("import",))]
         return ports + ([Port("export", self.bus, False, self.exports, ("export",))] if self.exports else [])
 
+    @property
+    def runs_one_way(self) -> bool:
+        return self.exclusive
+
 
 NODE_TYPES: dict[str, type[Node]] = {
     "source": Source,
@@ -188,3 +203,4 @@ NODE_TYPES: dict[str, type[Node]] = {
     "storage": Storage,
     "electric_vehicles": ElectricVehicles,
 }
+"""A type's name also finds its block, in `model/nodes`, and its audit check, in `studies/audit/nodes`."""

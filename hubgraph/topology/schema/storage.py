@@ -118,6 +118,20 @@ class Storage(Node):
             Port("discharge", self.bus, True, self.discharge, ("discharge",)),
         ]
 
+    def rating(self, port: Port) -> float:
+        c_rate = (self.discharge if port.into_bus else self.charge).c_rate
+        return np.inf if c_rate is None else c_rate and c_rate * self.most_capacity
+
+    def implied_limit(self, port: Port, axis: TimeAxis) -> Floats | float:
+        full = self.most_capacity / axis.dt
+        if not self.exclusive or (self.cell_losses and not port.into_bus):
+            return np.inf
+        return full * self.discharge.efficiency if port.into_bus else full / self.charge.efficiency
+
+    @property
+    def runs_one_way(self) -> bool:
+        return self.exclusive
+
     @property
     def most_capacity(self) -> float:
         return self.size.most if self.size else self.capacity or 0.0

@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from hubgraph.model.equations import Equations, bound
+from hubgraph.model import lean
+from hubgraph.model.blocks import NodeBlock, Place
+from hubgraph.model.components.sizing import StoreSizeBlock, investment
+from hubgraph.model.equations import Equations
 from hubgraph.model.linear import Linear
-from hubgraph.model.rules import Exclusion, LossCurve, Rule
+from hubgraph.model.rules import LossCurve, Rule
 from hubgraph.series.axis import Floats
 from hubgraph.topology.schema.fields import Amount
 from hubgraph.topology.schema.storage import CellLosses, LevelRange, Storage
 
 
-class StoreBlock(Equations):
+class StoreBlock(NodeBlock):
     """min_level[t] <= level[t+1] <= max_level[t], where a share is of the capacity, which may be a variable.
 
     level[0] = initial_level, and level[N] lies in final_level, or equals level[0]
@@ -25,11 +28,30 @@ class StoreBlock(Equations):
     kept level[t] - discharge[t] dt / efficiency >= the lowest level
     """
 
-    def build(self, spec: Storage, level: Linear, limits: tuple[Floats, Floats]) -> None:
-        name, horizon, series = self.subject, self.horizon, self.assembly.series
-        series["level", name] = level
-        self.flows = (series["flow", f"{spec.bus}->{name}"], series["flow", f"{name}->{spec.bus}"])
-        self.capacity = series["size", name] if spec.size else Linear.fixed(spec.most_capacity)
+    @classmethod
+    def solph_node(cls, place: Place, spec: Storage) -> Any:
+        return lean.Storage(
+            place.name,
+            inputs=place.inputs,
+            outputs=place.outputs,
+            nominal_capacity=investment(spec.size, place.hub.axis) if spec.size else spec.capacity,
+            balanced=False,
+            loss_rate=place.sequence(spec.loss),
+            inflow_conversion_factor=place.sequence(spec.charge.efficiency),
+            outflow_conversion_factor=place.sequence(spec.discharge.efficiency),
+        )
+
+    def build(self, spec: Storage) -> None:
+        horizon, model, (charge, discharge) = self.horizon, self.model(), self.links
+        group = model.GenericInvestmentStorageBlock if spec.size else model.GenericStorageBlock
+        self.level = level = self.assembly.columns.add(
+            group.storage_content[*self.owner, t] for t in model.TIMEPOINTS
+        )
+        self.publish(("level", self.subject), level)
+        self.flows = (self.flow_of(charge), self.flow_of(discharge))
+        self.capacity = (
+            StoreSizeBlock.of(self, self.subject).chosen if spec.size else Linear.fixed(spec.most_capacity)
+        )
         lowest, highest = self._bound_levels(spec, level)
         self._hold_final_level(spec, level)
         for key, edge, flow in (
@@ -39,8 +61,9 @@ class StoreBlock(Equations):
             if spec.size and edge.c_rate is not None:
                 self.require(f"{key}_rate", flow <= self.capacity.repeated(horizon.size) * edge.c_rate)
         if spec.exclusive:
-            cuts = self._cuts(spec, level, lowest, highest)
-            self.exclude(Exclusion(name, *self.flows, horizon.cut(limits[0]), horizon.cut(limits[1]), cuts))
+            self.exclude_edges(charge, discharge, self._cuts(spec, level, lowest, highest))
+        if spec.cell_losses:
+            self._add_cell_losses(spec, spec.cell_losses, group)
 
     def _level(self, amount: Amount, steps: Any) -> Linear:
         values = amount.values[steps]
@@ -68,7 +91,7 @@ class StoreBlock(Equations):
             self.require("min_level", level >= least, where=is_bound & (spec.min_level.values[steps] > 0))
         if len(most.variables):
             self.require("max_level", level <= most, where=is_bound & (spec.max_level.values[steps] < 1))
-        bound(level, lowest, highest)
+        self.assembly.columns.bound(level, lowest, highest)
         return lowest, highest
 
     def _hold_final_level(self, spec: Storage, level: Linear) -> None:
@@ -99,27 +122,33 @@ class StoreBlock(Equations):
             cuts.append(filled - full)
         return tuple(cuts)
 
-    def add_cell_losses(
-        self, spec: Storage, cells: CellLosses, lost: Linear, limits: tuple[Floats, Floats]
-    ) -> None:
+    def _add_cell_losses(self, spec: Storage, cells: CellLosses, group: Any) -> None:
         """solph's storage_losses[t] = (1 - kept) level[t] + (charge loss[t] + discharge loss[t]) dt."""
-        horizon, level = self.horizon, self.assembly.series["level", self.subject]
+        horizon, level, indices = self.horizon, self.level, [(*self.owner, t) for t in self.model().TIMESTEPS]
+        for index in indices:
+            group.losses[index].deactivate()
+        lost = self.assembly.columns.add(group.storage_losses[index] for index in indices)
         middle = horizon.cut(spec.min_level.of(spec.most_capacity) / spec.most_capacity + 1) / 2
         losses = []
-        for way, flow, limit in zip(("charge", "discharge"), self.flows, limits, strict=True):
+        for way, flow, link in zip(("charge", "discharge"), self.flows, self.links, strict=True):
+            limit = self.finite_limit(link, self.limit_of(link))
             exact = partial(cells.loss, charging=way == "charge")
-            typical = np.maximum(horizon.cut(limit) / 2, 1e-9)
+            typical = np.maximum(limit / 2, 1e-9)
             losses.append(self.variable(f"{way}_loss", lower=-np.inf))
             slope = exact(typical, middle) / typical
             curve = LossCurve(
-                losses[-1], flow, level[1:], spec.most_capacity, horizon.cut(limit), slope, exact, horizon.dt
+                losses[-1], flow, level[1:], spec.most_capacity, limit, slope, exact, horizon.dt
             )
             self.assembly.curves.append(curve)
+            self.assembly.for_other_solvers(partial(self._guess, curve))
         total = losses[0] + losses[1]
-        self.assembly.series["cell_loss", self.subject] = total
+        self.publish(("cell_loss", self.subject), total)
         self.require("losses", lost.equals(level[:-1] * (1 - self._kept(spec)) + total * horizon.dt))
         if cells.cost.any():
             self.pay("wear", self.subject, total * self.per_step(cells.cost))
+
+    def _guess(self, curve: LossCurve) -> None:
+        FirstGuessBlock().attach(self, "cell losses", self.owner).build(curve)
 
 
 class FirstGuessBlock(Equations):
@@ -129,3 +158,6 @@ class FirstGuessBlock(Equations):
 
     def build(self, curve: LossCurve) -> None:
         self.require("linearised", curve.first_guess())
+
+
+BLOCK = StoreBlock

@@ -1,0 +1,47 @@
+"""All that a hub asks beyond solph's own equations, as one of solph's constraint groups."""
+
+from hubgraph.model import lean
+from hubgraph.model.assembly import HubNode
+from hubgraph.model.blocks import block_of
+from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.components.metering import MeterBlock
+from hubgraph.model.components.ramp import EdgeRampBlock
+from hubgraph.model.components.reserve import ReserveBlock
+from hubgraph.model.components.sizing import EdgeSizeBlock
+from hubgraph.model.horizon import Horizon
+from hubgraph.topology.hub import Hub, Link
+
+
+class HubRules(HubNode):
+    """Brings the hub's rules into any solph model of its energy system."""
+
+    def __init__(self, hub: Hub, horizon: Horizon) -> None:
+        label = "hub rules"
+        while label in hub.graph:
+            label += " too"
+        super().__init__(label, hub, horizon)
+
+    def constraint_group(self) -> type["HubRulesBlock"]:
+        return HubRulesBlock
+
+
+class HubRulesBlock(lean.ConstraintGroup):
+    def build(self, members: list[HubRules]) -> None:
+        (rules,) = members
+        hub = rules.hub
+        for link in hub.links:
+            self._add_edge(link)
+        for name, spec in hub.nodes.items():
+            block_of(spec.type).of(self, name)
+        if hub.reserve:
+            ReserveBlock.once(self, "reserve", (rules,), hub.reserve)
+
+    def _add_edge(self, link: Link) -> None:
+        edge = link.edge
+        MeterBlock.of(self, link)
+        if edge.size:
+            EdgeSizeBlock.of(self, link)
+        if edge.commitment:
+            CommitmentBlock.of(self, link)
+        if edge.ramp_up is not None or edge.ramp_down is not None:
+            EdgeRampBlock.of(self, link)

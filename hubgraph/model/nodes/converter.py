@@ -1,0 +1,99 @@
+"""A converter: solph's own for fixed ratios; our rows for a curve, a region, or a bus on both sides."""
+
+from typing import Any
+
+import numpy as np
+
+from hubgraph.model import lean
+from hubgraph.model.blocks import NodeBlock, Place
+from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.topology.schema.converter import Converter
+
+
+class ConverterWithOwnRows(lean.Converter):
+    def constraint_group(self) -> None:
+        """It takes no part in solph's fixed ratios."""
+
+
+def _feeds_back(spec: Converter) -> bool:
+    """solph keeps one factor a bus, so it cannot have a bus on both sides."""
+    return bool(spec.inputs.keys() & spec.outputs.keys())
+
+
+class ConverterRowsBlock(NodeBlock):
+    """On a curve, flow[t] = point[0] running[t] + sum over k >= 1 of (point[k] - point[k-1]) filled[k, t].
+
+    running[t] >= filled[1, t] >= past[1, t] >= filled[2, t] >= past[2, t] >= ... >= 0
+
+    The binaries `past` fill the segments in order, so the curve need not be convex.
+
+    In a region, flow[t] = sum over corners k of corner[k] weight[k, t], and the weights sum to running[t].
+
+    With one bus on both sides, flow[k, t] factor[0, t] = flow[0, t] factor[k, t].
+    """
+
+    state: Linear | None = None
+    """Whether it runs, on a curve or in a region."""
+
+    @classmethod
+    def solph_node(cls, place: Place, spec: Converter) -> Any:
+        if spec.points() is not None or _feeds_back(spec):
+            return ConverterWithOwnRows(place.name, inputs=place.inputs, outputs=place.outputs)
+        factors = dict(zip([*place.inputs, *place.outputs], map(place.sequence, spec.factors()), strict=True))
+        return lean.Converter(
+            place.name, inputs=place.inputs, outputs=place.outputs, conversion_factors=factors
+        )
+
+    def build(self, spec: Converter) -> None:
+        points = spec.points()
+        if points is not None and spec.curve:
+            self._follow_curve(points)
+        elif points is not None:
+            self._stay_in_region(points)
+        elif _feeds_back(spec):
+            self._keep_ratios(spec.factors())
+
+    def _follow_curve(self, points: Floats) -> None:
+        weights = [allowed := self._running(may_idle=not points[0].any())]
+        for k in range(1, len(points)):
+            weights.append(filled := self.variable(f"filled_{k}", 1))
+            self.require(f"in_order_{k}", filled <= allowed)
+            if k < len(points) - 1:
+                allowed = self.variable(f"past_{k}", binary=True)
+                self.require(f"full_{k}", allowed <= filled)
+        self._tie_flows(weights, np.diff(points, axis=0, prepend=0))
+
+    def _stay_in_region(self, points: Floats) -> None:
+        running = self._running(may_idle=not points.any(axis=1).all())
+        weights = [self.variable(f"weight_{k}", 1) for k in range(len(points))]
+        self.require("inside", Linear.sum(weights, self.horizon.size).equals(running))
+        self._tie_flows(weights, points)
+
+    def _keep_ratios(self, factors: list[Floats]) -> None:
+        flows = [self.flow_of(link) for link in self.links]
+        for k in range(1, len(flows)):
+            self.require(f"ratio_{k}", flows[k].equals(flows[0] * self.horizon.cut(factors[k] / factors[0])))
+
+    def _running(self, may_idle: bool) -> Linear:
+        """The state of a committed edge; else a binary, unless the points reach down to zero."""
+        committed = [CommitmentBlock.of(self, link).is_on for link in self.links if link.edge.commitment]
+        for position, other in enumerate(committed[1:]):
+            self.require(f"together_{position}", other.equals(committed[0]))
+        if committed:
+            self.state = committed[0]
+        elif may_idle:
+            self.state = Linear.fixed(np.ones(self.horizon.size))
+        else:
+            self.state = self.variable("running", binary=True)
+        self.publish(("running", self.subject), self.state)
+        return self.state
+
+    def _tie_flows(self, weights: list[Linear], points: Floats) -> None:
+        for column, link in enumerate(self.links):
+            parts = [weight * float(power) for weight, power in zip(weights, points[:, column], strict=True)]
+            self.require(f"flow_{column}", self.flow_of(link).equals(Linear.sum(parts, self.horizon.size)))
+
+
+BLOCK = ConverterRowsBlock

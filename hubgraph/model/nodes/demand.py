@@ -1,0 +1,44 @@
+"""A load: a solph sink with a fixed flow, or our `Demand` if it may depart from its profile."""
+
+from typing import Any
+
+import numpy as np
+
+from hubgraph.model.blocks import NodeBlock, Place
+from hubgraph.model.components.curtailable import Curtailable
+from hubgraph.model.components.demand import CheckedDemand, CheckedResponse
+from hubgraph.model.components.elastic import Elastic
+from hubgraph.model.components.shiftable import Shiftable
+from hubgraph.model.components.substitutable import Substitutable
+from hubgraph.model.components.transferable import Transferable
+from hubgraph.series.axis import Floats
+from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.schema.nodes import Demand
+
+RESPONSES = {
+    response.kind: response for response in (Shiftable, Transferable, Curtailable, Elastic, Substitutable)
+}
+
+
+class LoadBlock(NodeBlock):
+    """flow[t] = profile[t]. With responses, the component's own block holds the equations."""
+
+    @classmethod
+    def flow_bounds(cls, hub: Hub, link: Link, spec: Demand) -> tuple[Floats, Floats]:
+        lower, upper = super().flow_bounds(hub, link, spec)
+        if link.node in hub.responsive:
+            return lower, upper
+        return np.maximum(lower, spec.profile), np.minimum(upper, spec.profile)
+
+    @classmethod
+    def solph_node(cls, place: Place, spec: Demand) -> Any:
+        if place.name not in place.hub.responsive:
+            return super().solph_node(place, spec)
+        ((bus, flow),) = place.inputs.items()
+        responses = [
+            CheckedResponse(place.name, name, RESPONSES[own.type]) for name, own in spec.response.items()
+        ]
+        return CheckedDemand(place.name, bus, flow, spec, responses)
+
+
+BLOCK = LoadBlock

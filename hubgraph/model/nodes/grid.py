@@ -1,0 +1,29 @@
+"""A tie to an upstream network."""
+
+import numpy as np
+
+from hubgraph.model.blocks import NodeBlock
+from hubgraph.model.components.ramp import limit_ramps
+from hubgraph.model.linear import Linear
+from hubgraph.topology.schema.nodes import Grid
+
+
+class GridBlock(NodeBlock):
+    """net[t] = import[t] - export[t], and -ramp_down[t] dt <= net[t] - net[t-1] <= ramp_up[t] dt.
+
+    If it is exclusive, no step both imports and exports.
+    """
+
+    def build(self, spec: Grid) -> None:
+        horizon, signs = self.horizon, self.hub.exchange(self.subject)
+        self.net = Linear.sum([self.flow_of(link) * signs[link.name] for link in self.links], horizon.size)
+        past = sum(
+            (horizon.past(("flow", edge)) * sign for edge, sign in signs.items()), np.zeros(horizon.start)
+        )
+        limit_ramps(self, spec, self.net, past)
+        if spec.exports and spec.exclusive:
+            exports, imports = self.links
+            self.exclude_edges(imports, exports)
+
+
+BLOCK = GridBlock

@@ -1,0 +1,41 @@
+"""A supply up to what is available, and what it leaves unused."""
+
+from typing import Any
+
+from hubgraph.model.blocks import NodeBlock, Place
+from hubgraph.model.components.sizing import EdgeSizeBlock
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.schema.nodes import Renewable
+
+
+class RenewableBlock(NodeBlock):
+    """curtailment[t] = (size x available[t] - flow[t]) dt, at a cost of curtailment_cost[t] each."""
+
+    @classmethod
+    def flow_bounds(cls, hub: Hub, link: Link, spec: Renewable) -> tuple[Floats, Floats]:
+        lower, upper = super().flow_bounds(hub, link, spec)
+        return lower if spec.curtailable else spec.available.power, upper
+
+    @classmethod
+    def solph_node(cls, place: Place, spec: Renewable) -> Any:
+        (flow,) = place.outputs.values()
+        if spec.size and spec.curtailable:
+            flow.maximum = place.sequence(spec.available.power)
+        elif spec.size:
+            flow.fix = place.sequence(spec.available.power)
+        return super().solph_node(place, spec)
+
+    def build(self, spec: Renewable) -> None:
+        horizon, (link,) = self.horizon, self.links
+        factor = EdgeSizeBlock.of(self, link).chosen if spec.size else Linear.fixed(1.0)
+        self.available = factor.repeated(horizon.size) * horizon.cut(spec.available.power)
+        self.publish(("available", link.node), self.available)
+        unused = self.available - self.flow_of(link)
+        self.assembly.ledger.post(("curtailment", "flow", link.node), unused * horizon.dt)
+        if spec.curtailment_cost is not None:
+            self.pay("curtailment", link.node, unused * self.per_step(spec.curtailment_cost))
+
+
+BLOCK = RenewableBlock
