@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hubgraph.api.draw import draw
     from hubgraph.api.envelope import envelope
     from hubgraph.api.follow import follow
-    from hubgraph.api.model import Model
+    from hubgraph.api.model import Model, energy_system
     from hubgraph.api.offer import offer
     from hubgraph.api.pareto import pareto
     from hubgraph.api.solve import solve
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 # Any other name has a file of its own in `api`.
 _HOMES = {
-    "hubgraph.api.model": ("Model",),
+    "hubgraph.api.model": ("Model", "energy_system"),
     "hubgraph.api.topologies": ("check", "example", "load"),
     "hubgraph.topology.hub": ("Hub",),
     "hubgraph.views.result": ("Dispatch", "Result", "open_result"),
@@ -50,6 +50,7 @@ __all__ = [
     "compare",
     "components",
     "draw",
+    "energy_system",
     "envelope",
     "example",
     "follow",
