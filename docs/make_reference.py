@@ -55,6 +55,8 @@ HEADINGS = {
     "Ladder": "Its `ladder`",
     "Tier": "A tier",
     "Reserve": "`reserve`",
+    "Template": "A template",
+    "Group": "A group",
 }
 WORDS = {
     "boolean": "true or false",

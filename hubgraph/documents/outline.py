@@ -46,6 +46,13 @@ class EdgeOutline(TypedDict):
     sized: bool
 
 
+class GroupOutline(TypedDict):
+    """The names of a copy's buses and nodes start with its own and a slash."""
+
+    template: str
+    copies: list[str]
+
+
 class Outline(TypedDict):
     name: str
     description: str
@@ -54,3 +61,5 @@ class Outline(TypedDict):
     buses: dict[str, BusOutline]
     nodes: dict[str, NodeOutline]
     edges: dict[str, EdgeOutline]
+    groups: NotRequired[dict[str, GroupOutline]]
+    """By the pattern that their copies' names fit, such as `street/*`."""

@@ -50,6 +50,19 @@ def place_of(document: object, path: KeyPath, default: str) -> str:
     return default
 
 
+def buses_by_name(listed: list[Any], place: str) -> PlacedDict:
+    """A list of buses, each a name or a mapping of names, as one mapping."""
+    buses = PlacedDict()
+    for entry in listed:
+        for name, bus in entry.items() if isinstance(entry, dict) else [(str(entry), None)]:
+            if name in buses:
+                raise InputError(f'the bus "{name}" is listed twice.')
+            buses[name] = bus
+            if own := getattr(entry, "places", {}).get(name, place):
+                buses.places[name] = own
+    return buses
+
+
 def dotted(path: Sequence[str | int]) -> str:
     return ".".join(map(str, path))
 
@@ -104,9 +117,11 @@ def parse(text: str, name: str, *, with_lines: bool = True) -> tuple[Any, list[F
 
 
 def _scalar(event: yaml.ScalarEvent) -> object:
-    text = event.value
-    if event.style or str(event.tag).endswith(":str"):
-        return text
+    return event.value if event.style or str(event.tag).endswith(":str") else plain_scalar(event.value)
+
+
+def plain_scalar(text: str) -> object:
+    """What text with no quotes stands for."""
     if text in _WORDS:
         return _WORDS[text]
     if _INTEGER.fullmatch(text):

@@ -1,6 +1,6 @@
 """A validated hub: a directed graph of buses and nodes on one time axis."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ from hubgraph.errors import Fault, Remark
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units
 from hubgraph.topology.document import KeyPath, dotted, place_of
+from hubgraph.topology.instances import Instances
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.node import Node
@@ -50,9 +51,16 @@ class Origin:
     digest: str = ""
     scenarios: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
+    instances: Instances = field(default_factory=Instances, repr=False)
 
     def fault(self, path: KeyPath, message: str) -> Fault:
-        return Fault(message, place_of(self.document, path, self.file), dotted(path))
+        return self.faults([(path, message)])[0]
+
+    def faults(self, findings: Iterable[tuple[KeyPath, str]]) -> list[Fault]:
+        return [
+            Fault(message, place_of(self.document, path, self.file), dotted(path))
+            for path, message in self.instances.summarised(findings)
+        ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from hubgraph.topology.schema import elastic, storage, uncertain
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.nodes import NODE_TYPES, RESPONSE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, TOP_LEVEL, Bus, Reserve, Time
+from hubgraph.topology.templates import GROUP_KEYS, TEMPLATE_KEYS
 
 Schema = dict[str, Any]
 
@@ -115,6 +116,31 @@ def _forms(file_keys: Schema) -> Schema:
     }
 
 
+def _described(properties: dict[str, Schema], texts: dict[str, str]) -> Schema:
+    return {key: properties[key] | {"description": text} for key, text in texts.items()}
+
+
+def _templates(buses: Schema) -> Schema:
+    """A parameter may stand for anything, so a template's entries are checked only once they are copied."""
+    mapping, text = {"type": "object"}, {"type": "string"}
+    entries = _named(_any(mapping, text))
+    template = {"parameters": mapping, "buses": buses, "nodes": entries, "constraints": entries}
+    group: dict[str, Schema] = {
+        "template": _ref("name"),
+        "each": _any(text, mapping, _list(_any(_ref("name"), mapping))),
+        "enabled": {"type": ["boolean", "string"], "default": True},
+    }
+    return {
+        "Template": _keys(_described(template | {"groups": _named(_ref("Group"))}, TEMPLATE_KEYS))
+        | {"description": "Each copy's own names start with its group's, as in `north/pump`."},
+        "Group": _keys(_described(group, GROUP_KEYS), "template")
+        | {
+            "additionalProperties": True,
+            "description": "Any other key gives one of the template's parameters.",
+        },
+    }
+
+
 class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
@@ -164,6 +190,9 @@ def json_schema() -> Schema:
             _list(_any(_ref("name"), _named(_ref("Bus")))), _named(_any(_ref("Bus"), {"type": "null"}))
         ),
         "nodes": _named(_ref("node")),
+        "include": _any({"type": "string"}, _list({"type": "string"})),
+        "templates": _named(_ref("Template")),
+        "groups": _named(_ref("Group")),
         "carbon": _ref("Carbon"),
         "reserve": _ref("Reserve"),
         "scenarios": _named({"type": ["object", "null"]}),
@@ -171,10 +200,11 @@ def json_schema() -> Schema:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A hubgraph topology",
-        **_keys(
-            {key: sections[key] | {"description": text} for key, text in TOP_LEVEL.items()}, "buses", "nodes"
-        ),
-        "$defs": definitions | _forms(definitions["ColumnOptions"]["properties"]),
+        **_keys(_described(sections, TOP_LEVEL)),
+        "anyOf": [{"required": keys} for keys in (["buses", "nodes"], ["include"], ["templates"])],
+        "$defs": definitions
+        | _templates(sections["buses"])
+        | _forms(definitions["ColumnOptions"]["properties"]),
     }
 
 

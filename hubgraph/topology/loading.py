@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,17 @@ from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units, heating_value
 from hubgraph.series.values import ColumnOptions, Files, Values, column_options, describe
 from hubgraph.topology import checks, overrides
-from hubgraph.topology.document import KeyPath, PlacedDict, parse_file, read_bytes
+from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name
 from hubgraph.topology.hub import Hub, Origin, build_graph
+from hubgraph.topology.includes import read_document, with_includes
 from hubgraph.topology.overrides import Override
-from hubgraph.topology.schema.base import Scope, by_type, finding_of, is_enabled
+from hubgraph.topology.schema.base import Finding, Scope, by_type, finding_of, is_enabled
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.fields import POSITIVE
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import NODE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, MAX_EDGE_STEPS, MAX_NODES, TOP_LEVEL, Bus, Reserve, Time
+from hubgraph.topology.templates import EXPANDED, expand
 from hubgraph.topology.time_axis import resolve_axis
 
 
@@ -32,19 +35,23 @@ class Topology:
     """A parsed file, from which any number of variants can be made. Its data files are read once."""
 
     file: str
-    document: PlacedDict
+    written: PlacedDict
     files: Files
     faults: list[Fault]
 
     @classmethod
     def read(cls, path: str | Path) -> "Topology":
-        document, faults = parse_file(read_bytes(Path(path)), str(path))
-        if not isinstance(document, PlacedDict):
-            message = (
-                f"a topology is a mapping with `buses` and `nodes`, but this file holds {describe(document)}."
-            )
-            raise InputError(Fault(message, f"{path}:1"))
-        return cls(str(path), document, Files(Path(path).parent), faults)
+        written, faults = read_document(Path(path))
+        return cls(str(path), written, Files(Path(path).parent), faults)
+
+    @cached_property
+    def _merged(self) -> tuple[PlacedDict, list[Fault]]:
+        return with_includes(self.written, self.file)
+
+    @property
+    def document(self) -> PlacedDict:
+        """With what it includes."""
+        return self._merged[0]
 
     @property
     def scenarios(self) -> list[str]:
@@ -56,16 +63,33 @@ class Topology:
 
     def read_hub(self, scenarios: Sequence[str], settings: Sequence[Override]) -> tuple[Hub, Values]:
         """The hub, and the record of how its values were read."""
-        document, faults = self.document, list(self.faults)
-        for override in [*overrides.from_scenarios(document, scenarios, self.file), *settings]:
-            try:
-                document = overrides.apply(document, override)
-            except InputError as error:
-                faults += error.faults
+        faults = list(self.faults)
+        changes = [*overrides.from_scenarios(self.document, scenarios, self.file), *settings]
+        of_includes, early, late = overrides.by_stage(changes, EXPANDED)
+        document, included_faults = self._merged
+        if of_includes:
+            document, included_faults = with_includes(_changed(self.written, of_includes, faults), self.file)
+        faults += included_faults
+        try:
+            document, instances = expand(_changed(document, early, faults), self.file)
+        except InputError as error:
+            raise InputError(*sorted([*faults, *error.faults], key=_line)) from None
+        document = _changed(document, late, faults)
         written = tuple(f"{s.path}={json.dumps(s.value, ensure_ascii=False)}" for s in settings)
-        origin = Origin(self.file, document, scenarios=tuple(scenarios), settings=written)
+        origin = Origin(
+            self.file, document, scenarios=tuple(scenarios), settings=written, instances=instances
+        )
         self.files.in_use.clear()
         return _Reader(origin, self.files, faults).read()
+
+
+def _changed(document: PlacedDict, changes: list[Override], faults: list[Fault]) -> PlacedDict:
+    for override in changes:
+        try:
+            document = overrides.apply(document, override)
+        except InputError as error:
+            faults += error.faults
+    return document
 
 
 class _Reader:
@@ -78,13 +102,14 @@ class _Reader:
         }
         self.files = files
         self.faults = faults
+        self.findings: list[Finding] = []
         self.failures = 0
 
     def fault(self, path: KeyPath, message: str) -> None:
         self.failures += 1
         # An empty message stands for a fault that is reported elsewhere.
         if message:
-            self.faults.append(self.origin.fault(path, message))
+            self.findings.append((path, message))
 
     @contextmanager
     def at(self, *path: str | int) -> Iterator[None]:
@@ -97,8 +122,8 @@ class _Reader:
             self.fault(path, str(error))
 
     def stop_at_faults(self) -> None:
-        if self.faults:
-            raise InputError(*sorted(dict.fromkeys(self.faults), key=_line))
+        if faults := [*self.faults, *self.origin.faults(self.findings)]:
+            raise InputError(*sorted(dict.fromkeys(faults), key=_line))
         if self.failures:
             raise InputError(
                 self.origin.fault(("time",), "the horizon's length cannot be told. Give time.steps.")
@@ -187,12 +212,10 @@ class _Reader:
     def _buses(self, units: Units) -> dict[str, tuple[str, float | None]]:
         """Each bus's carrier and heating value."""
         if isinstance(listed := self.document["buses"], list):
-            self.document["buses"] = {}
-            for entry in listed:
-                for name, bus in entry.items() if isinstance(entry, Mapping) else [(str(entry), None)]:
-                    if name in self.document["buses"]:
-                        self.fault(("buses",), f'the bus "{name}" is listed twice.')
-                    self.document["buses"][name] = bus
+            with self.at("buses"):
+                self.document["buses"] = buses_by_name(listed, "")
+            if isinstance(self.document["buses"], list):
+                self.stop_at_faults()
         buses: dict[str, tuple[str, float | None]] = {}
         for name, written in self._named("buses", "bus").items():
             buses[name] = (name, None)

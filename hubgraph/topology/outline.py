@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline, TimeOutline
+from hubgraph.documents.outline import EdgeOutline, GroupOutline, NodeOutline, Outline, TimeOutline
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.flow_limits import rating
@@ -35,7 +35,15 @@ def outline(hub: Hub) -> Outline:
         "buses": {name: {"carrier": carrier} for name, carrier in hub.buses.items()},
         "nodes": {name: _node(node) for name, node in hub.nodes.items()},
         "edges": {link.name: _edge(hub, link) for link in hub.links},
+        "groups": _groups(hub),
     }
+
+
+def _groups(hub: Hub) -> dict[str, GroupOutline]:
+    groups: dict[str, GroupOutline] = {}
+    for copy in dict.fromkeys(hub.origin.instances.of_entry.values()):
+        groups.setdefault(copy.pattern, {"template": copy.template, "copies": []})["copies"].append(copy.name)
+    return groups
 
 
 def axis_of(hub: Outline) -> TimeAxis:

@@ -1,11 +1,13 @@
 """Scenarios and `--set`: a dotted path, and what replaces the entry there."""
 
-from collections.abc import Mapping, Sequence
+import fnmatch
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from hubgraph.errors import Fault, InputError, suggest
-from hubgraph.topology.document import KeyPath, PlacedDict, dotted, parse
+from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name, dotted, parse
 
 _NAME_SPACES = (
     "buses",
@@ -18,6 +20,8 @@ _NAME_SPACES = (
     "from",
     "to",
     "by_time",
+    "templates",
+    "groups",
 )
 
 Changes = Mapping[str, Any] | Sequence[str] | None
@@ -72,6 +76,23 @@ def from_scenarios(document: PlacedDict, names: Sequence[str], file: str) -> lis
     return overrides
 
 
+def by_stage(
+    changes: Sequence[Override], expanded: Collection[str]
+) -> tuple[list[Override], list[Override], list[Override]]:
+    """Those made before files are included; before groups add to the `expanded` sections; and after."""
+    replaced = {change.path: position for position, change in enumerate(changes)}
+    of_includes, early, late = [], [], []
+    for position, change in enumerate(changes):
+        section = change.path.partition(".")[0]
+        if section == "include":
+            of_includes.append(change)
+        elif section in expanded and position > replaced.get(section, -1):
+            late.append(change)
+        else:
+            early.append(change)
+    return of_includes, early, late
+
+
 def apply(document: PlacedDict, override: Override) -> PlacedDict:
     """A copy with the override made. Anchored entries are shared, so nothing is changed in place."""
     changed: PlacedDict = _replace(document, override.path.split("."), (), override)
@@ -97,32 +118,66 @@ def _replace(parent: Any, parts: list[str], done: KeyPath, override: Override) -
         raise refuse("the path is too deep.")
 
     copy = PlacedDict({} if parent is None else parent)
+    keys, rest = _keys_named(copy, parts, done)
+    if not keys:
+        raise refuse(f'there is nothing that matches "{parts[0]}". {suggest(parts[0], copy)}')
+    refusals = []
+    for key in keys:
+        try:
+            _replace_at(copy, key, rest, done, override)
+        except InputError as error:
+            refusals.append(error)
+    # What a pattern matches need not all have the rest of the path.
+    if len(refusals) == len(keys):
+        raise refusals[0]
+    return copy
+
+
+def _keys_named(entries: PlacedDict, parts: list[str], done: KeyPath) -> tuple[list[str], list[str]]:
+    """The keys that a path's first parts name, and its other parts."""
     # A name may hold dots, so the longest run of parts that is a key wins.
-    length = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in copy), 1)
-    key, rest = ".".join(parts[:length]), parts[length:]
+    runs = [(".".join(parts[:length]), parts[length:]) for length in range(min(len(parts), 40), 0, -1)]
+    for name, rest in runs:
+        if name in entries:
+            return [name], rest
+    if "*" in parts[0]:
+        for name, rest in runs:
+            pattern = re.compile(fnmatch.translate(re.sub(r"[?\[]", r"[\g<0>]", name)))
+            if matches := [key for key in entries if pattern.match(key)]:
+                return matches, rest
+        return [], []
+    # Below a node of a group, its own bus also goes by the name that it has in the template.
+    group = str(done[1]) if len(done) > 2 else ""
+    while group := group.rpartition("/")[0]:
+        if f"{group}/{parts[0]}" in entries:
+            return [f"{group}/{parts[0]}"], parts[1:]
+    return parts[:1], parts[1:]
+
+
+def _replace_at(copy: PlacedDict, key: str, rest: list[str], done: KeyPath, override: Override) -> None:
     is_name = bool(done) and done[-1] in _NAME_SPACES
     removes = override.value is None
     if key not in copy and is_name and (rest or removes):
         # A name keeps its place when it is removed, so that two scenarios may both remove it.
-        if removes and key in copy.places:
-            return copy
-        raise refuse(f'{dotted(done)} has no "{key}". {suggest(key, copy)}')
-    if is_name and removes and not rest:
+        if not (removes and key in copy.places):
+            message = f'{dotted(done)} has no "{key}". {suggest(key, copy)}'
+            raise InputError(Fault(message, override.place, override.path))
+    elif is_name and removes and not rest:
         del copy[key]
-        return copy
-    if removes and rest and copy.get(key) is None:
+    elif removes and rest and copy.get(key) is None:
         copy[key], copy.places[key] = None, override.place
-        return copy
-    copy[key] = _replace(copy.get(key), rest, (*done, key), override)
-    if not rest or key not in copy.places:
-        copy.places[key] = override.place
-    return copy
+    else:
+        copy[key] = _replace(copy.get(key), rest, (*done, key), override)
+        if not rest or key not in copy.places:
+            copy.places[key] = override.place
 
 
 def _written_out(entry: Any, path: KeyPath) -> Any:
     """The long form of a shorthand, so that a path can reach into it."""
+    if path[:1] == ("templates",) and len(path) > 2:
+        path = path[2:]
     if path == ("buses",) and isinstance(entry, list):
-        return {str(bus): {} for bus in entry}
+        return buses_by_name(entry, "")
     if len(path) == 3 and path[2] in ("from", "to") and isinstance(entry, str | list):
         return {str(bus): {} for bus in ([entry] if isinstance(entry, str) else entry)}
     if len(path) == 4 and path[2] in ("from", "to") and entry is not None and not isinstance(entry, Mapping):

@@ -29,7 +29,7 @@ def warnings(hub: Hub) -> list[Fault]:
         surprises.starts_past_the_ramp,
         surprises.opposed_converters,
     )
-    found = [hub.origin.fault(*finding) for check in checks for finding in check(hub)]
+    found = hub.origin.faults(finding for check in checks for finding in check(hub))
     return [*(remark for remark in hub.remarks if remark.is_warning), *found]
 
 

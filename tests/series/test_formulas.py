@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from hubgraph import InputError
 from hubgraph.series.formulas import parse_formula
-from tests.support import faults, load, site, solve
+from support import faults, load, site, solve
 
 SERIES = {"x": [-2, 0, 4], "import": 3, "air temp (C)": [1, 2, 3]}
 

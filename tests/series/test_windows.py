@@ -10,7 +10,7 @@ import hubgraph
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.holidays import Holidays
 from hubgraph.series.windows import window_steps
-from tests.support import faults, load, responding, site, solve
+from support import faults, load, responding, site, solve
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
