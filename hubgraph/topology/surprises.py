@@ -11,7 +11,7 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.nodes import ElectricVehicles
-from hubgraph.topology.schema.storage import LevelRange, Storage
+from hubgraph.topology.schema.storage import NearestLevel, Storage
 
 _MOST_NAMED = 5
 
@@ -130,7 +130,7 @@ def _least_gain(converter: Converter, axis: TimeAxis) -> np.ndarray:
 
 def measured_levels(hub: Hub) -> Iterator[Finding]:
     for name, store in hub.of_type(Storage):
-        if isinstance(store.final_level, LevelRange) and not store.given("final_level"):
+        if isinstance(store.final_level, NearestLevel):
             yield (
                 ("nodes", name, "initial_level"),
                 "lies outside the store's bounds, so the store ends at the nearest level inside them.",

@@ -55,7 +55,10 @@ ENGINE = {"type": "converter", "from": "el", "to": "heat"}
         (UNIT | {"size": {"cost": 1, "fixed_cost": 5}}, "a fixed cost needs `max`"),
         (STORE | {"capacity": None}, '"capacity" is missing'),
         (STORE | {"charge": {"efficiency": 95}}, "efficiency: must be above 0 and at most 1"),
-        (STORE | {"min_level": "60%", "initial_level": "50%"}, "initial_level: is 5, outside"),
+        (
+            STORE | {"min_level": "60%", "initial_level": "50%", "charge": {"max": 0.5}},
+            "initial_level: is 5, outside",
+        ),
         (STORE | {"max_level": "120%"}, "at most 100"),
         (STORE | {"final_level": "fre"}, 'Did you mean "free"?'),
         (STORE | {"final_level": {"min": 8, "max": 4}}, "final_level: is 8 to 4"),
@@ -112,7 +115,8 @@ def test_loop_that_makes_energy_is_a_warning(tmp_path):
     pump, turbine = ENGINE | {"to": {"heat": 3}}, {"type": "converter", "from": "heat", "to": {"el": 0.4}}
     (warning,) = warnings(tmp_path, pump=pump, turbine=turbine)
     assert "makes energy from nothing: each round returns 1.2 times" in warning
-    assert warnings(tmp_path, pump=pump, turbine=turbine | {"to": {"el": 0.3}}) == []
+    (warning,) = warnings(tmp_path, pump=pump, turbine=turbine | {"to": {"el": 0.3}})
+    assert "burn 10%" in warning
 
 
 def test_node_that_can_never_run_is_a_warning(tmp_path):

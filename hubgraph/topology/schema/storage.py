@@ -1,9 +1,10 @@
 """Stores, and a battery's losses."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from hubgraph.errors import InputError, closest
 from hubgraph.series.axis import Floats, TimeAxis
@@ -43,11 +44,21 @@ class StoreEdge(Edge):
     c_rate: Annotated[float, number("per_hour")] | None = doc("Greatest power per unit of capacity.", None)
 
 
+def _first_power(edge: StoreEdge, capacity: float) -> float:
+    """The most that an edge's own keys allow in the first step."""
+    by_rate = np.inf if edge.c_rate is None else edge.c_rate * capacity
+    return by_rate if edge.max is None else min(by_rate, float(edge.max[0]))
+
+
 class LevelRange(Section):
     """Bounds on the final level."""
 
     min: SingleLevel = doc("Energy, or a share of capacity.", 0)
     max: SingleLevel = doc("Energy, or a share of capacity.", "100%")
+
+
+class NearestLevel(LevelRange):
+    """Where a store ends by default, if it starts outside its bounds and so cannot end as it began."""
 
 
 FinalLevel = Literal["initial", "free"] | LevelRange
@@ -145,16 +156,55 @@ class Storage(Node):
             yield from self._level_findings(axis)
         else:
             yield from self._unbounded_level_findings()
+        if self.given("final_level") and self.final_level == "initial" and self._bound_to_end_at():
+            yield ("final_level",), "initial_level lies outside the bounds, so the store cannot end there."
         if self.cell_losses and self.size:
             yield ("cell_losses",), "depend on the state of charge, so the capacity cannot be sized as well."
         elif self.cell_losses and not (self.min_level.of(self.most_capacity) > 0).all():
             yield ("cell_losses",), "grow without limit in an empty battery. Give a min_level above zero."
 
-    def _ends(self) -> Iterator[tuple[str, Amount, Amount]]:
-        if self.initial_level is not None:
-            yield "initial_level", self.initial_level, self.initial_level
-        if isinstance(self.final_level, LevelRange):
-            yield "final_level", self.final_level.min, self.final_level.max
+    @model_validator(mode="after")
+    def _ending_within_bounds(self) -> Self:
+        if self.final_level == "initial" and (bound := self._bound_to_end_at()):
+            return self.model_copy(update={"final_level": NearestLevel.model_construct(min=bound, max=bound)})
+        return self
+
+    def _bound_to_end_at(self) -> Amount | None:
+        """The bound that a measured initial level lies beyond, in the first step and in the last."""
+        if (level := self.initial_level) is None:
+            return None
+        capacity = self.capacity or 1.0
+        for bound, sign in ((self.min_level, 1), (self.max_level, -1)):
+            # Under a size, a share and an energy cannot be compared.
+            if not self.size or bound.is_share == level.is_share:
+                beyond = sign * (bound.of(capacity)[[0, -1]] - level.of(capacity)[0])
+                if (beyond > 1e-9 * capacity).all():
+                    return Amount(bound.values[-1:], bound.is_share)
+        return None
+
+    def _initial_level_findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        """A measured level may lie outside the bounds, if the first step can bring it within them."""
+        if self.initial_level is None:
+            return
+        capacity = self.most_capacity
+        level, least, most = (
+            float(own.of(capacity)[0]) for own in (self.initial_level, self.min_level, self.max_level)
+        )
+        if level > capacity:
+            yield (
+                ("initial_level",),
+                f"is {level:g}, outside the store's bounds. Give a level from 0 to {capacity:g}.",
+            )
+        elif not self.size:
+            kept = level * (1 - self.loss[0]) ** axis.dt
+            highest = kept + _first_power(self.charge, capacity) * self.charge.efficiency[0] * axis.dt
+            lowest = kept - _first_power(self.discharge, capacity) / self.discharge.efficiency[0] * axis.dt
+            if max(level, highest) < least - 1e-9 * capacity or min(level, lowest) > most + 1e-9 * capacity:
+                yield (
+                    ("initial_level",),
+                    f"is {level:g}, outside the store's bounds ({least:g} to {most:g}), which the first step "
+                    "cannot reach. Widen them for the first steps.",
+                )
 
     def _level_findings(self, axis: TimeAxis) -> Iterator[Finding]:
         capacity = self.most_capacity
@@ -167,14 +217,15 @@ class Storage(Node):
             step, when = first_time(wrong, axis)
             yield ("min_level",), f"is {least[step]:g}{when}, above the highest level ({most[step]:g})."
             return
-        for key, low, high in self._ends():
-            steps = slice(None) if key == "initial_level" else slice(-1, None)
-            lowest, highest = (least if high.is_share else floor)[steps].min(), most[steps].max()
+        yield from self._initial_level_findings(axis)
+        if isinstance(self.final_level, LevelRange):
+            low, high = self.final_level.min, self.final_level.max
+            lowest, highest = (least if high.is_share else floor)[-1], most[-1]
             first, last = low.of(capacity)[0], high.of(capacity)[0]
             if last < lowest - 1e-9 or (first > min(highest, last) + 1e-9 and not self._may_shrink(low)):
                 written = f"{first:g}" if low is high else f"{first:g} to {last:g}"
                 yield (
-                    (key,),
+                    ("final_level",),
                     f"is {written}, outside the store's bounds. Give a level from {lowest:g} to {highest:g}.",
                 )
 
@@ -182,10 +233,11 @@ class Storage(Node):
         return self.size is not None and level.is_share and not self.max_level.is_share
 
     def _unbounded_level_findings(self) -> Iterator[Finding]:
-        for key, low, high in self._ends():
+        if isinstance(self.final_level, LevelRange):
+            low, high = self.final_level.min, self.final_level.max
             too_high = low.is_share == self.max_level.is_share and low.values[0] > self.max_level.values.max()
             too_low = (
                 high.is_share == self.min_level.is_share and high.values[0] < self.min_level.values.min()
             )
             if too_high or too_low:
-                yield (key,), "lies outside min_level and max_level."
+                yield ("final_level",), "lies outside min_level and max_level."
