@@ -30,6 +30,9 @@ class Attempt:
         objective, best = self.problem.objective_at(x), self.findings.best
         if best is not None and best.objective <= objective:
             return False
+        if best is None and self.findings.stopped_by:
+            # It would pass for the outcome of a search that never got going.
+            return False
         unit = best.unit if best else self.engine.scales(self.problem).objective(self.problem)[1]
         self.findings.offer_schedule(Solution("feasible", x, objective, unit=unit))
         return True

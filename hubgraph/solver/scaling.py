@@ -11,7 +11,7 @@ from hubgraph.solver.engine import Engine
 from hubgraph.solver.gates import Gates
 from hubgraph.solver.magnitudes import column_magnitudes, objective_unit, row_magnitudes, unit_of
 from hubgraph.solver.problem import Matrix, Problem, Solution
-from hubgraph.solver.tolerances import FAR, FEASIBLE_MIXED, NEGLIGIBLE, SMALLEST_COEFFICIENT
+from hubgraph.solver.tolerances import DUST, FAR, FEASIBLE_MIXED, NEGLIGIBLE, SMALLEST_COEFFICIENT
 
 _REMEMBERED = 3
 
@@ -98,7 +98,7 @@ class Scales:
 
     def unscaled(self, found: Solution, problem: Problem, rows: _ScaledRows) -> Solution:
         unit = self.objective(problem)[1]
-        x = None if found.x is None else found.x * self.column_units
+        x = None if found.x is None else _dusted(found.x) * self.column_units
         if x is not None and len(rows.thinned):
             self._check_thinned(problem, rows.thinned, x)
         return replace(
@@ -106,7 +106,7 @@ class Scales:
             x=x,
             objective=found.objective * unit,
             bound=found.bound * unit,
-            duals=None if found.duals is None else found.duals * unit / rows.units,
+            duals=None if found.duals is None else _dusted(found.duals) * unit / rows.units,
             unit=unit,
         )
 
@@ -168,6 +168,10 @@ class ScaledEngine:
         start = None if start is None else start / scales.column_units
         found = self.inner.mixed(scales.scaled(problem, scales.whole_rows), start, most_nodes)
         return scales.unscaled(found, problem, scales.whole_rows)
+
+
+def _dusted(values: Floats) -> Floats:
+    return np.where(np.abs(values) < DUST, 0.0, values)
 
 
 def _keeps(problem: Problem, near: Problem, x: Floats) -> bool:

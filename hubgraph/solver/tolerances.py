@@ -29,6 +29,9 @@ ROUNDING = 1e-9
 HELD = 1e-8
 """In units. The room left above a value that is held, so that holding zero does not cut its schedule off."""
 
+DUST = 1e-11
+"""In units. A value this small is what rounding left of zero, and is returned as zero."""
+
 SMALLEST_COEFFICIENT = 1e-8
 """In units. HiGHS drops coefficients up to 1e-9, so each row is scaled to keep its own above this."""
 
@@ -44,6 +47,9 @@ FAR = 1e6
 """Times a magnitude. A schedule at a bound this far out has lost the digits of its ordinary flows, so such
 bounds are imposed only when a schedule would pass them.
 """
+
+SAME_VALUE = 1e-6
+"""As a share, and in units. Two points of a front, or an offer and none, that lie this near are one."""
 
 LOSSES_SETTLED = 1e-10
 """As a share of capacity. With no more error in its level, a schedule keeps the rows of its own tangent

@@ -7,6 +7,9 @@ import numpy as np
 from hubgraph.model.rules import Measure, Rule
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Compiled
+from hubgraph.solver.magnitudes import units_in
+from hubgraph.solver.tolerances import FEASIBLE_MIXED
+from hubgraph.studies.results.documents import listed
 from hubgraph.topology.flow_limits import rating
 from hubgraph.topology.hub import Hub, Link
 from hubgraph.topology.schema.converter import Converter
@@ -17,7 +20,9 @@ _SHOWN = 12
 
 
 def quantity(hub: Hub, amount: float, measure: Measure) -> str:
-    digits = np.format_float_positional(round(amount, 9) + 0.0, precision=6, fractional=False, trim="-")
+    digits = np.format_float_positional(
+        listed(np.array([amount]))[0], precision=6, fractional=False, trim="-"
+    )
     return f"{digits} {getattr(hub.units, measure)}" if measure else digits
 
 
@@ -37,6 +42,8 @@ class _Moment:
     def __init__(self, hub: Hub, compiled: Compiled, x: Floats, binding: list[Rule], step: int) -> None:
         self.hub, self.compiled, self.x, self.binding, self.step = hub, compiled, x, binding, step
         self.when = compiled.horizon.start + step
+        flow = compiled.series["flow", hub.links[0].name]
+        self.noise = FEASIBLE_MIXED * float(units_in(compiled.problem, flow).max())
 
     def value(self, *key: str, later: int = 0) -> float:
         return float(self.compiled.series[key].at(self.x)[self.step + later])
@@ -49,7 +56,7 @@ class _Moment:
         seen.add(bus)
         for link in self.hub.links_of(bus):
             should_rise = link.into_bus == is_short
-            if link.node in seen or (not should_rise and self.value("flow", link.name) <= 1e-6):
+            if link.node in seen or (not should_rise and self.value("flow", link.name) <= self.noise):
                 continue
             node = self.hub.nodes[link.node]
             tied = self.hub.links_of(link.node) if isinstance(node, Converter) else [link]
@@ -72,7 +79,7 @@ class _Moment:
         node, flow = self.hub.nodes[link.node], self.value("flow", link.name)
         if isinstance(node, Consumer):
             yield f"{link.node} takes only {self.power(link)}"
-        elif flow >= rating(self.hub, link)[self.when] - 1e-6:
+        elif flow >= rating(self.hub, link)[self.when] - self.noise:
             limit = "all that is available" if isinstance(node, Renewable) else "its max"
             yield f"{link.name} is at {limit}, {self.power(link)}"
         elif link.edge.commitment and self.value("on", link.name) < 0.5:
@@ -91,6 +98,9 @@ class _Moment:
             yield f"{link.node} needs {self.power(link)}"
         elif isinstance(node, Renewable) and not node.curtailable:
             yield f"{link.node} delivers {self.power(link)} and is not curtailable"
-        elif self.value("flow", link.name) <= link.edge.min[self.when] + 1e-6 and link.edge.min[self.when]:
+        elif (
+            self.value("flow", link.name) <= link.edge.min[self.when] + self.noise
+            and link.edge.min[self.when]
+        ):
             yield f"{link.name} is at its min, {self.power(link)}"
         yield from self._rules(link, ("ramp_up", "ramp_down", "commitment.min"))

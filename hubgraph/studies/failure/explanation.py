@@ -30,6 +30,13 @@ def failure(
 ) -> HubError:
     if solution.was_stopped:
         return stopped(solution)
+    if solution.status == "unknown":
+        advice = (
+            "Cell losses are searched only near a few guesses: give the store more room, or an `efficiency`."
+            if compiled.problem.curves
+            else "The solver failed: look for a huge or tiny price, limit or efficiency."
+        )
+        return NoSolutionError(f"no schedule was found, though it is not proven that there is none. {advice}")
     progress("Finding out why there is no schedule", 0, 0)
     solver = Solver(replace(settings.restarted(), solver="highs", gap=1e-4, time_limit=_DIAGNOSIS_SECONDS))
     if solution.status == "unbounded":
@@ -51,7 +58,7 @@ def _unbounded(hub: Hub, compiled: Compiled, solver: Solver) -> HubError:
     if direction is None or not used:
         return UnboundedError(f"{hub.origin.file}: unbounded: a cost term falls without limit.")
     pairs = compiled.problem.pairs
-    if (both_ways := pairs.violated(direction / largest)).any():
+    if (both_ways := pairs.violated(direction)).any():
         subject = pairs.subjects[pairs.owner[np.argmax(both_ways)]]
         return InputError(hub.origin.fault(("nodes", subject), no_limit(subject)))
 

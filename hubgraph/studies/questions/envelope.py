@@ -11,6 +11,7 @@ from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Compiled
+from hubgraph.solver.magnitudes import room_above
 from hubgraph.solver.problem import Problem
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
@@ -116,6 +117,7 @@ class _Answer:
     value: float = np.nan
     points: list[list[float]] = field(default_factory=list)
     is_whole: bool = True
+    is_proven: bool = True
 
 
 def _sign(bound: str) -> float:
@@ -130,14 +132,15 @@ def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
     for step in part.steps:
         objectives = Linear.stack([job.objective(tie, part.bound, step) for tie in part.ties])
         if len(part.ties) == 1:
-            found = solver.solve(problem.minimising(objectives), x)
+            found = solver.solve(problem.minimising(objectives), x, known=job.cheapest)
             if found.status == "unbounded":
                 return None
             if found.x is not None:
                 x = found.x
                 job.audit(part.budget, x)
+                value, is_proven = sign * found.objective, found.status == "optimal"
                 answers.append(
-                    _Answer(step, found.gap, sign * found.objective, is_whole=not found.was_stopped)
+                    _Answer(step, found.gap, value, is_whole=not found.was_stopped, is_proven=is_proven)
                 )
             continue
         coupled = front(solver, problem, objectives, job.points, "nbi", start=x)
@@ -147,7 +150,8 @@ def _solve_part(job: _Job, part: _Part) -> list[_Answer] | None:
             for point in points:
                 job.audit(part.budget, point.solution.columns)
             gap = max(point.solution.gap for point in points)
-            answers.append(_Answer(step, gap, points=[listed(sign * point.values) for point in points]))
+            values = [listed(sign * point.values) for point in points]
+            answers.append(_Answer(step, gap, points=values, is_proven=coupled.is_proven))
     return answers
 
 
@@ -201,6 +205,9 @@ def envelope(
     status, notes = cheapest["status"], [OUTER, *plant.notes]
     if points and len(ties) > 2:
         notes.append("No coupling fronts: pick two ties with --tie to get them.")
+    if not is_partial and not all(answer.is_proven for found in answers.values() for answer in found):
+        status = "feasible"
+        notes.append("Some bounds or fronts are not proven to be the furthest: see their gaps.")
     if is_partial:
         status = "interrupted" if interrupted() else settings.reason_to_stop() or "partial"
         notes.append(
@@ -232,7 +239,7 @@ def _within_cost(plant: Plant, limit: float | None) -> Problem:
     if limit is None:
         return plant.problem
     # The cheapest schedule must stay feasible under a budget of exactly 1.
-    return plant.problem.with_rows(plant.cost <= limit + 1e-9 * abs(limit) + 1e-8)
+    return plant.problem.with_rows(plant.cost <= limit + room_above(plant.problem, plant.cost, limit))
 
 
 def _bounds(hub: Hub, plant: Plant, tie: str, answers: dict[_Part, list[_Answer]]) -> TieBounds:

@@ -13,7 +13,9 @@ from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.series.files.table import Table
 from hubgraph.series.values import LARGEST, Files, column_options
+from hubgraph.solver.magnitudes import units_in
 from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.solver.tolerances import FEASIBLE, FEASIBLE_MIXED
 from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.questions.flexibility import Plant, ties_of
 from hubgraph.studies.results.documents import document, listed
@@ -75,7 +77,8 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
     is_set = ~np.isnan(target)
     missed = Linear.stack([plant.exchange[tie] for tie in wanted])[is_set] - target[is_set]
     progress("Following the schedule", 0, 0)
-    found = plant.optimum.solver.solve(plant.problem.with_rows(missed.equals(0)))
+    start = plant.optimum.solution.x
+    found = exact = plant.optimum.solver.solve(plant.problem.with_rows(missed.equals(0)), start)
     if found.x is None:
         problem, above = plant.problem.with_columns(len(missed))
         problem, below = problem.with_columns(len(missed))
@@ -86,11 +89,15 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
         raise stopped(found)
     deviation = float(np.abs(missed.at(found.x)).sum()) * hub.axis.dt
     # A schedule copied from a result is rounded, and that much is no miss.
-    is_met = deviation <= 1e-7 * float(np.abs(target[is_set]).sum()) * hub.axis.dt + 1e-6
+    unit = float(units_in(plant.problem, missed).max(initial=0.0))
+    noise = FEASIBLE * float(np.abs(target[is_set]).sum()) * hub.axis.dt + FEASIBLE_MIXED * unit
+    is_met = deviation <= noise
     schedule, delivered = plant.optimum.summary(found), plant.exchange_in(found.x)
     deliverable: bool | None = is_met
-    if not is_met and found.was_stopped and found.bound <= 0:
+    notes = list(plant.notes)
+    if not (is_met or exact.status == "infeasible" or (found.bound > noise and not found.is_local)):
         deliverable = None
+        notes.append("No way to deliver the schedule was found, but it is not proven that there is none.")
     body: FollowDocument = {
         "status": found.status,
         "deliverable": deliverable,
@@ -102,6 +109,6 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
             tie: {"wanted": listed(power), "delivered": delivered[tie]} for tie, power in wanted.items()
         },
         "schedule": schedule,
-        "notes": plant.notes,
+        "notes": notes,
     }
     return document("follow", hub, settings, body)

@@ -8,8 +8,10 @@ import numpy as np
 
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
+from hubgraph.solver.magnitudes import units_in
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.search import Solver
+from hubgraph.solver.tolerances import SAME_VALUE
 
 Method = Literal["epsilon", "nbi"]
 
@@ -29,6 +31,8 @@ class Front:
 
     points: list[Point]
     stopped: str | None = None
+    is_proven: bool = True
+    """Whether every point was solved to the gap, or shown not to exist."""
 
 
 def front(
@@ -43,10 +47,12 @@ def front(
     width = len(problem.cost)
     gauged, gauges = problem.with_gauge(objectives)
     points: list[Point] = []
-    stopped = None
+    stopped, is_proven = None, True
+    units = units_in(problem, objectives)
 
     def keep(solution: Solution) -> None:
-        nonlocal stopped
+        nonlocal stopped, is_proven
+        is_proven &= solution.status not in ("feasible", "unknown")
         if solution.was_stopped or solution.status == "unbounded":
             stopped = solution.status
         if solution.x is not None:
@@ -59,11 +65,11 @@ def front(
     if len(points) == 2 and not stopped:
         best = np.array([points[0].values[0], points[1].values[1]])
         spread = np.array([points[1].values[0], points[0].values[1]]) - best
-        if (spread > _resolution(points)).all():
+        if (spread > _resolution(points, units)).all():
             inner = _by_epsilon if method == "epsilon" else _by_normals
             for solution in inner(solver, gauged, gauges, best, spread, count, points[1].solution.columns):
                 keep(solution)
-    return Front(_efficient(points), stopped)
+    return Front(_efficient(points, units), stopped, is_proven)
 
 
 def _by_epsilon(
@@ -98,14 +104,16 @@ def _by_normals(
         yield solution
 
 
-def _resolution(points: list[Point]) -> Floats:
-    return np.asarray(1e-6 * np.abs([point.values for point in points]).max(axis=0) + 1e-6, dtype=np.float64)
+def _resolution(points: list[Point], units: Floats) -> Floats:
+    return np.asarray(
+        SAME_VALUE * (np.abs([point.values for point in points]).max(axis=0) + units), np.float64
+    )
 
 
-def _efficient(points: list[Point]) -> list[Point]:
+def _efficient(points: list[Point], units: Floats) -> list[Point]:
     """Without dominated and repeated points."""
     kept: list[Point] = []
-    near = _resolution(points) if points else np.zeros(2)
+    near = _resolution(points, units) if points else np.zeros(2)
     for point in sorted(points, key=lambda point: point.values.tolist()):
         if kept and point.values[1] >= kept[-1].values[1] - near[1]:
             continue

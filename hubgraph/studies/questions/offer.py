@@ -8,8 +8,10 @@ import numpy as np
 from hubgraph.documents.offer import OfferCurve, OfferDocument, OfferPoint
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
+from hubgraph.solver.magnitudes import room_above, units_in
 from hubgraph.solver.problem import Problem
 from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.solver.tolerances import SAME_VALUE
 from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
@@ -55,7 +57,7 @@ def offer(
     status, notes = cheapest["status"], list(plant.notes)
     if is_partial:
         status = settings.reason_to_stop() or "partial"
-        notes.append("The run was stopped, so the curves are partial.")
+        notes.append("The curves are partial: some solves were stopped, or ended without proof.")
     if any(point["extra_cost"] is None for curve in curves.values() for point in curve["points"]):
         notes.append("A power with no cost cannot be held exactly, though a greater one can.")
     body: OfferDocument = {
@@ -75,20 +77,22 @@ def offer(
 def _curve(
     plant: Plant, problem: Problem, shift: Linear, tie: str, hours: float, count: int, progress: Progress
 ) -> tuple[OfferCurve, bool]:
-    """Also whether a solve was cut short."""
+    """Also whether a solve ended without proof."""
     optimum, sign = plant.optimum, float(shift.coefficients[0])
-    furthest = optimum.solver.solve(problem.minimising(-shift), optimum.solution.x)
+    cheapest = optimum.solution.columns
+    furthest = optimum.solver.solve(problem.minimising(-shift), cheapest, known=np.append(cheapest, 0.0))
     if furthest.status == "unbounded":
         raise unbounded_tie(optimum.hub, tie, upwards=sign > 0)
     limit = 0.0 if furthest.x is None else max(0.0, -furthest.objective)
     points: list[OfferPoint] = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": optimum.solution.gap}]
-    is_partial, x = furthest.was_stopped, furthest.x
-    for power in np.linspace(limit, 0, count)[:-1].tolist() if limit > 1e-6 else []:
+    is_partial, x = furthest.status != "optimal", furthest.x
+    is_none = limit <= SAME_VALUE * units_in(problem, shift)[0]
+    for power in [] if is_none else np.linspace(limit, 0, count)[:-1].tolist():
         progress(f"Pricing the offer {'up' if sign > 0 else 'down'}", len(points), count)
         # The limit itself is only known to the solver's tolerance.
-        ends = sorted((sign * power, sign * (power - 1e-9 * power - 1e-8)))
+        ends = sorted((sign * power, sign * (power - room_above(problem, shift, power))))
         found = optimum.solver.solve(problem.within(shift, *ends), x)
-        is_partial |= found.was_stopped
+        is_partial |= found.status not in ("optimal", "infeasible")
         if found.x is not None:
             x = found.x
             extra = optimum.summary(found)["total_cost"] - plant.min_cost
@@ -100,6 +104,6 @@ def _curve(
                     "gap": listed(np.array([found.gap]))[0],
                 }
             )
-        elif not found.was_stopped:
+        elif found.status == "infeasible":
             points.append({"power": power, "extra_cost": None, "price": None, "gap": None})
     return {"limit": limit, "points": [points[0], *points[:0:-1]]}, is_partial

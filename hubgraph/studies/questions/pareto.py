@@ -105,7 +105,7 @@ def pareto(
             "limit. Give the edges that absorb carbon a `max`."
         )
     if not found.points:
-        raise stopped(Solution("interrupted" if found.stopped == "interrupted" else "time_limit"))
+        raise stopped(Solution(settings.reason_to_stop() or "unknown"))
 
     priced, gauges = problem.with_gauge(both)
     summaries = [optimum.summary(_cheapest_at(optimum, priced, gauges, point)) for point in found.points]
@@ -113,7 +113,7 @@ def pareto(
     scores = closeness(values, question.weights)
     chosen = int(np.argmax(scores.round(12)))
     body: ParetoDocument = {
-        "status": found.stopped or "optimal",
+        "status": found.stopped or ("optimal" if found.is_proven else "feasible"),
         "partial": found.stopped is not None,
         "objectives": list(question.objectives),
         "objective_units": [

@@ -1,5 +1,6 @@
 """What every result document starts with."""
 
+import math
 import sys
 from typing import Any, TypeVar, cast
 
@@ -16,10 +17,17 @@ from hubgraph.version import RESULT_FORMAT, __version__
 
 Answer = TypeVar("Answer", bound=ResultDocument)
 
+_ROUNDING_OF_ZERO = 1e-13
+
 
 def listed(values: Floats) -> list[Any]:
-    """Without the solver's noise. What is not known is null."""
-    cleaned = np.round(values, 9) + 0.0
+    """Without the solver's noise. What is not known is null.
+
+    The largest value keeps at least ten digits, however large its unit is.
+    """
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
+    decimals = 9 - math.floor(math.log10(largest)) if _ROUNDING_OF_ZERO < largest < 1 else 9
+    cleaned = np.round(values, decimals) + 0.0
     if np.isfinite(cleaned).all():
         return list(cleaned.tolist())
     return [value if np.isfinite(value) else None for value in cleaned.tolist()]

@@ -31,7 +31,9 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
             costs[account] = costs.get(account, 0.0) + amount
             by_node.setdefault(node, {})[account] = amount
     curtailed = {
-        line[2]: round(amount, 9) + 0.0 for line, amount in schedule.lines.items() if line[0] == "curtailment"
+        line[2]: listed(np.array([amount]))[0]
+        for line, amount in schedule.lines.items()
+        if line[0] == "curtailment"
     }
     cell_losses = _cell_losses(hub, schedule)
     return {

@@ -1,0 +1,147 @@
+"""Neither the units nor a limit that never binds may change an answer."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from pytest import approx
+
+import hubgraph
+from hubgraph.model.linear import Linear
+from hubgraph.solver.problem import Matrix, Pairs, Problem
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Settings
+from random_hubs import make, randoms
+from support import load, site, solve
+
+POWERS = {"W": 1e3, "kW": 1, "MW": 1e-3, "GW": 1e-6}
+CURRENCIES = {"EUR": 1, "kEUR": 1e-3, "MEUR": 1e-6}
+MASSES = {"g": 1e3, "kg": 1, "t": 1e-3}
+
+_AMOUNTS = {"max", "min", "profile", "available", "ramp_up", "ramp_down", "power", "down", "reverse_max"}
+_AMOUNTS |= {"capacity", "max_energy", "energy"}
+_PRICES = {"price", "reference_price", "peak_price", "cost", "curtailment_cost"}
+_PRICES |= {"compensation", "compensation_up"}
+
+
+def in_units(hub, power, currency, carbon):
+    """A random hub, which is in kW, EUR and kg, with every number converted."""
+    p, m, c = POWERS[power], CURRENCIES[currency], MASSES[carbon]
+
+    def factor(path):
+        if path[0] == "carbon":
+            return {"price": m / c, "allowance": c, "step": c}.get(path[-1], 1)
+        if _PRICES & set(path):
+            return m / p
+        if path[-1] in _AMOUNTS or "curve" in path:
+            return p
+        others = {"start_cost": m, "stop_cost": m, "running_cost": m, "emissions": c / p, "allowance": c / p}
+        return others.get(path[-1], 1)
+
+    def converted(entry, path):
+        if isinstance(entry, dict):
+            return {key: converted(child, (*path, key)) for key, child in entry.items()}
+        if isinstance(entry, list):
+            return [converted(child, path) for child in entry]
+        return entry if isinstance(entry, str | bool) or factor(path) == 1 else entry * factor(path)
+
+    return converted(hub, ()) | {"units": {"power": power, "currency": currency, "carbon": carbon}}
+
+
+def loosened(hub, limit):
+    """With this `max` on edges where 2000 is already more than any good schedule uses."""
+    nodes = hub["nodes"]
+    edges = [nodes["grid"]["import"], nodes["gas_grid"]["import"], nodes["chp"]["to"]["el"]]
+    edges += [nodes[f"{bus}_{role}"] for bus in ("el", "heat") for role in ("backstop", "dump")]
+    edges += [
+        nodes[name][way] for name in nodes.keys() & {"battery", "tank"} for way in ("charge", "discharge")
+    ]
+    for edge in edges:
+        edge["max"] = limit
+    nodes["chp"]["to"]["el"].setdefault("commitment", {"min": 3, "start_cost": 5})
+    return hub
+
+
+@settings(max_examples=12)
+@given(randoms)
+def test_units_and_loose_limits_change_nothing(random):
+    hub = make(random, steps=5, hours=6)
+    expected = solve(loosened(hub, 2000)).total_cost
+    units = [random.choice(list(options)) for options in (POWERS, CURRENCIES, MASSES)]
+    limit = max(random.choice([1e5, 1e7, 1e9, 1e12]), 2000 * POWERS[units[0]])
+    result = solve(loosened(in_units(hub, *units), limit))
+    assert result.status == "optimal"
+    assert result.total_cost / CURRENCIES[units[1]] == approx(expected, rel=1e-6, abs=1e-4)
+
+
+@settings(max_examples=3)
+@given(randoms)
+def test_envelope_is_the_same_in_any_units(random):
+    hub = make(random, steps=4, hours=6)
+    units = random.choice([("W", "MEUR", "t"), ("GW", "EUR", "g"), ("GW", "MEUR", "t")])
+    plain, other = (
+        hubgraph.envelope(load(own), budget=1.1, points=0, ties="grid", steps=[2], gap=0)["ties"]["grid"]
+        for own in (hub, in_units(hub, *units))
+    )
+    for bound in ("power_min", "power_max", "energy_min", "energy_max"):
+        assert other[bound][2] / POWERS[units[0]] == approx(plain[bound][2], abs=1e-3)
+
+
+def test_cap_holds_in_watts_and_tonnes():
+    """1 MW for ten minutes at 60 g/kWh is 10 kg. Under a cap of 4 kg, 0.1 MWh comes at 400 and not at 100."""
+    hub = site(
+        1e-4,
+        1e6,
+        time={"step": "1min", "steps": 10},
+        top={"units": {"power": "W", "carbon": "t"}, "carbon": {"cap": 0.004}},
+        green={"type": "source", "bus": "el", "cost": 4e-4},
+    )
+    result = solve(hub, {"nodes.grid.import.emissions": "60 g/kWh"})
+    assert result["carbon"]["emissions"] == approx(0.004)
+    assert result.total_cost == approx(40 + 20 / 3)
+
+
+def test_tiny_prices_keep_their_digits():
+    prices = [1.23456e-10, 3.21e-10]
+    assert solve(site(prices, 1e6), prices=True)["prices"]["el"] == approx(prices, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("limit", [1e5, 1e9, 1e12])
+def test_huge_limit_does_not_leak(limit):
+    """The engine makes 400 kWh for 80, and starts for 20. The grid would take 400, and a leak 80."""
+    engine = {"type": "source", "bus": "el", "cost": 0.2, "commitment": {"min": 10, "start_cost": 20}}
+    result = solve(site([1] * 4, 100, engine=engine), {"nodes.grid.export": {"price": 0, "max": limit}})
+    assert (result.status, result.total_cost) == ("optimal", approx(100))
+
+
+def test_huge_size_does_not_leak():
+    """80 for energy, 10 for 100 kW, and 20 for building at all."""
+    size = {"cost": 0.1, "fixed_cost": 20, "max": 1e9}
+    result = solve(site([1] * 4, 100, engine={"type": "source", "bus": "el", "cost": 0.2, "size": size}))
+    assert (result.status, result.total_cost) == ("optimal", approx(110))
+
+
+def test_gate_that_no_cost_narrows_is_sealed():
+    """Power and dumping are free, so only being on costs: 30 an hour, which beats the grid in two of four."""
+    engine = {"type": "source", "bus": "el", "max": 1e12, "commitment": {"min": 10, "running_cost": 30}}
+    result = solve(site([1, 0.1, 1, 0.2], 100, engine=engine, dump={"type": "sink", "bus": "el"}))
+    assert (result.status, result.total_cost) == ("optimal", approx(30 + 10 + 30 + 20))
+
+
+def test_huge_limit_that_binds_is_kept():
+    engine = {"type": "source", "bus": "el", "max": 1e9, "commitment": {"min": 10, "start_cost": 20}}
+    result = solve(site([2], 100, engine=engine, buyer={"type": "sink", "bus": "el", "cost": -1}))
+    assert (result.status, result.total_cost) == ("optimal", approx(20 + 100 - 1e9, abs=1e-3))
+
+
+def _one_row(small):
+    """Most of y, where x + small y <= 1 and y <= 1e15."""
+    row = (Linear.of(np.arange(2)) * np.array([1, small])).total()
+    bounds = np.zeros(2), np.array([1, 1e15])
+    rows = Matrix.of(row), np.array([-np.inf]), np.ones(1)
+    return Problem(np.array([0, -1.0]), 0.0, *bounds, np.zeros(0, int), *rows, Pairs.of([]))
+
+
+def test_small_coefficient_is_kept_or_missed_aloud():
+    assert Solver(Settings()).solve(_one_row(1e-10)).objective == approx(-1e10)
+    with pytest.raises(hubgraph.NoSolutionError, match="times apart"):
+        Solver(Settings()).solve(_one_row(1e-14))
