@@ -18,7 +18,7 @@ CURRENCIES = {"EUR": 1, "kEUR": 1e-3, "MEUR": 1e-6}
 MASSES = {"g": 1e3, "kg": 1, "t": 1e-3}
 
 _AMOUNTS = {"max", "min", "profile", "available", "ramp_up", "ramp_down", "power", "down", "reverse_max"}
-_AMOUNTS |= {"capacity", "max_energy", "energy"}
+_AMOUNTS |= {"limit", "capacity", "max_energy", "energy"}
 _PRICES = {"price", "reference_price", "peak_price", "cost", "curtailment_cost"}
 _PRICES |= {"compensation", "compensation_up"}
 
