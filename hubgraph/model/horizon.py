@@ -26,6 +26,8 @@ class Horizon:
     start: int
     stop: int
     planned: Mapping[Key, Floats] = field(default_factory=dict)
+    is_window: bool = False
+    """Even a window that looks ahead over all steps is not the whole: its later steps are planned again."""
 
     @classmethod
     def whole(cls, axis: TimeAxis) -> "Horizon":
@@ -45,7 +47,7 @@ class Horizon:
 
     @property
     def is_whole(self) -> bool:
-        return self.size == self.axis.steps
+        return self.size == self.axis.steps and not self.is_window
 
     def cut(self, values: NDArray[T]) -> NDArray[T]:
         return values[self.start : self.stop]

@@ -102,9 +102,8 @@ def _stitched(
     for start in starts:
         progress("Solving windows", len(gaps), len(starts))
         end = min(start + kept, axis.steps)
-        horizon = Horizon(
-            axis, start, min(max(end + ahead, _end_of_responses(hub, end)), axis.steps), planned
-        )
+        stop = min(max(end + ahead, _end_of_responses(hub, end)), axis.steps)
+        horizon = Horizon(axis, start, stop, planned, is_window=len(starts) > 1)
         try:
             compiled, solution = _solve_window(hub, horizon, settings, prices)
         except InfeasibleError:

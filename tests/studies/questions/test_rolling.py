@@ -86,3 +86,11 @@ def test_no_window_is_kept_in_memory():
     before = flows_alive()
     assert hubgraph.solve(hubgraph.load(hubgraph.example()), window="6h")["rolling"]["windows"] == 4
     assert flows_alive() <= before
+
+
+def test_a_stay_does_not_wrap_in_a_window_that_sees_the_whole_day():
+    """Half of the 12 falls in the morning at 9, and half in the evening at 1."""
+    car = {"arrival": "18:00", "departure": "06:00", "energy": 12, "power": 4}
+    park = {"type": "electric_vehicles", "bus": "el", "vehicles": {"car": car}}
+    result = solve(site([9, 9, 1, 1], 0, time={"step": "6h"}, park=park), window=2, lookahead=2)
+    assert result.summary["total_cost"] == approx(60)
