@@ -9,6 +9,7 @@ from hubgraph.documents.outline import Outline
 from hubgraph.topology.outline import axis_of
 from hubgraph.views.charts.figure import NOISE, Units
 from hubgraph.views.charts.time_scale import duration
+from hubgraph.views.folding import folded_schedule
 from hubgraph.views.text import Cell
 
 
@@ -33,6 +34,7 @@ def horizon(hub: Outline) -> str:
 
 
 def of_schedule(schedule: DispatchDocument) -> Iterator[Headline]:
+    schedule = folded_schedule(schedule)
     hub, carbon = schedule["hub"], schedule["carbon"]
     units, currency = Units.of(hub["units"]), hub["units"]["currency"] or ""
     yield Headline("Total cost", schedule["total_cost"], currency)
@@ -52,6 +54,7 @@ def of_schedule(schedule: DispatchDocument) -> Iterator[Headline]:
 
 
 def schedule_tables(schedule: DispatchDocument) -> Iterator[ReportTable]:
+    schedule = folded_schedule(schedule)
     units, dt = Units.of(schedule["hub"]["units"]), schedule["hub"]["time"]["step_hours"]
     yield ReportTable(
         "Responses",

@@ -5,10 +5,13 @@ from statistics import fmean
 
 from hubgraph.documents.dispatch import CarbonSummary, DispatchDocument, ReserveSummary
 from hubgraph.documents.outline import Outline
+from hubgraph.views.folding import folded_schedule
 from hubgraph.views.text import Block, Cell, Labels, Table, number, printable
 
 
 def schedule_text(schedule: DispatchDocument, hub: Outline) -> Iterator[Block]:
+    schedule = folded_schedule({**schedule, "hub": hub})
+    hub = schedule["hub"]
     labels, dt = Labels(hub["units"]), hub["time"]["step_hours"]
     gap = f", gap {schedule['gap']:.3%}" if schedule["gap"] else ""
     yield f"{schedule['status'].replace('_', ' ')}{gap}; audit passed"

@@ -13,6 +13,7 @@ from hubgraph.views.charts import accounts
 from hubgraph.views.charts.figure import Figure, Spec
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.schedule import ScheduleCharts
+from hubgraph.views.folding import COUNT, folded_schedule
 from hubgraph.views.kinds.registry import view_of
 from hubgraph.views.kinds.view import Section
 
@@ -39,7 +40,7 @@ def _of_schedule(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Sec
 
 def _file_name(name: str, taken: set[str]) -> str:
     """Letters of any script, digits, `_` and `-`; numbered where two would be one file on any system."""
-    stem = re.sub(r"\W+", "-", name).encode()[:120].decode(errors="ignore").strip("-")
+    stem = re.sub(r"\W+", "-", COUNT.sub("", name)).encode()[:120].decode(errors="ignore").strip("-")
     candidates = chain([stem], (f"{stem}-{k}" for k in count(2)))
     free = next(own for own in candidates if own.casefold() not in taken)
     taken.add(free.casefold())
@@ -62,7 +63,7 @@ def sections(
         return {heading: figures for heading, figures in made.items() if figures}
 
     study = named(view.charts(timeline))
-    return study, named(_of_schedule(schedule, timeline) if schedule else ())
+    return study, named(_of_schedule(folded_schedule(schedule), timeline) if schedule else ())
 
 
 def figures(document: ResultDocument) -> list[Figure]:

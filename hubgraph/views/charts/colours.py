@@ -36,6 +36,15 @@ def in_turn(names: Iterable[str]) -> dict[str, str]:
     return {name: _ALL[k % len(_ALL)] for k, name in enumerate(dict.fromkeys(names))}
 
 
+def unlike(colours: dict[str, str]) -> dict[str, str]:
+    """The same, but a colour that an earlier name has gives way to a free one."""
+    free = [colour for colour in _ALL if colour not in colours.values()]
+    distinct: dict[str, str] = {}
+    for name, colour in colours.items():
+        distinct[name] = free.pop(0) if free and colour in distinct.values() else colour
+    return distinct
+
+
 def shades(count: int) -> list[str]:
     """Blues from dark to light, for things in an order."""
     if count == 1:

@@ -11,6 +11,7 @@ from hubgraph.series.axis import Floats
 from hubgraph.views.charts.colours import GREY, in_turn, node_colours
 from hubgraph.views.charts.figure import DASHED, DOTTED, MUTED, Figure, Units, number
 from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.legends import legible
 from hubgraph.views.charts.panels import Panel, Series, floats, is_active
 
 _PRICE_BASES = {
@@ -30,7 +31,9 @@ class ScheduleCharts:
         self.colours = node_colours(self.hub)
 
     def _stacks(self, by_node: Mapping[str, Floats | list[float]]) -> list[Series]:
-        return [Series(name, own, self.colours[name]) for name, own in by_node.items() if is_active(own)]
+        return legible(
+            [Series(name, own, self.colours[name]) for name, own in by_node.items() if is_active(own)]
+        )
 
     def balances(self) -> Iterator[Figure]:
         for bus in self.hub["buses"]:
@@ -52,7 +55,7 @@ class ScheduleCharts:
             yield from self.timeline.figures(
                 f"balance-{bus}",
                 f"Balance of {bus}",
-                [Panel("Power", self.units.power, stacks, lines=lines), prices],
+                [Panel("Power", self.units.power, legible(stacks), lines=lines), prices],
                 "Supplies stand above zero and other uses below it. "
                 + ("Their difference is the load." if demands else "The two are equal."),
             )

@@ -1,5 +1,6 @@
 """The hub diagram as SVG."""
 
+from hubgraph.views.folding import COUNT
 from hubgraph.views.graph.layout import (
     LABEL_INSET,
     NAME_LINE,
@@ -164,6 +165,8 @@ def _legend(subject: Subject) -> list[list[Key]]:
     ]
     used = {mark for node in nodes for mark in subject.marks(node)}
     symbols += [Key(badge(mark, 0, 0), MARKS[mark], badge_width(mark)) for mark in MARKS if mark in used]
+    if any(COUNT.search(node) for node in nodes):
+        symbols.append(Key(text("×", 0, 0, NOTE_SIZE), "copies, summed", 7))
     if subject.substitutions:
         symbols.append(Key(_dashes("M", 0, 0, "H", 26), "substitution"))
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hubgraph.documents.outline import Outline
 from hubgraph.errors import InputError
+from hubgraph.views.graph.copies import folded
 from hubgraph.views.graph.diagram import diagram
 from hubgraph.views.graph.interchange import graphml, node_link
 from hubgraph.views.graph.languages import dot, mermaid
@@ -23,18 +24,19 @@ _DESCRIPTIONS: dict[str, Callable[[Subject], str]] = {
     ".mmd": mermaid,
     ".json": node_link,
 }
+_AS_DATA = (".graphml", ".json")
 _PNG_SCALE = 2.5
 _MOST_PIXELS = 40e6
 
 
 def graph_svg(outline: Outline, flows: Flows | None = None) -> str:
     """A bare `<svg>` element with no ids or styles, so any number can stand in one page."""
-    return diagram(Subject(outline, flows)).svg
+    return diagram(folded(Subject(outline, flows))).svg
 
 
 def sankey_svg(outline: Outline, flows: Flows) -> str:
     """The Sankey diagram of the whole horizon, as bare as `graph_svg`."""
-    return sankey_diagram(Subject(outline, flows)).svg
+    return sankey_diagram(folded(Subject(outline, flows))).svg
 
 
 def check_format(path: Path, *, sankey: bool = False) -> None:
@@ -55,10 +57,11 @@ def write_graph(subject: Subject, path: Path, *, sankey: bool = False) -> None:
 def _content(subject: Subject, path: Path, sankey: bool) -> str | bytes:
     extension = path.suffix.lower()
     if extension in _DESCRIPTIONS:
-        return _DESCRIPTIONS[extension](subject)
-    picture = sankey_diagram(subject) if sankey else diagram(subject)
+        return _DESCRIPTIONS[extension](subject if extension in _AS_DATA else folded(subject))
+    draw = sankey_diagram if sankey else diagram
     if extension == ".html":
-        return page(subject, picture.svg, slider=not sankey)
+        return page(subject, draw, slider=not sankey)
+    picture = draw(folded(subject))
     return picture.svg + "\n" if extension == ".svg" else _converted(picture, extension)
 
 

@@ -48,9 +48,9 @@ def text_width(words: str, size: float, *, bold: bool = False) -> float:
 
 
 def wrapped(words: str, width: float, size: float, *, bold: bool = False) -> list[str]:
-    """Lines that fit, broken after a space, hyphen or underscore where there is one."""
+    """Lines that fit, broken after a space, hyphen, slash or underscore where there is one."""
     lines = [""]
-    for word in re.findall(r"[^ _\-]*[ _\-]?", re.sub(r"\s", " ", words)):
+    for word in re.findall(r"[^ _\-/]*[ _\-/]?", re.sub(r"\s", " ", words)):
         for piece in [word] if text_width(word, size, bold=bold) <= width else word:
             if lines[-1] and text_width((lines[-1] + piece).rstrip(), size, bold=bold) > width:
                 lines.append("")

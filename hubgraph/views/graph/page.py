@@ -1,22 +1,46 @@
 """The interactive page: a picture, and the facts that its script shows."""
 
 import json
+from collections.abc import Callable
 from importlib.resources import files
 from string import Template
 from typing import Any
 
 from hubgraph.topology.outline import axis_of
+from hubgraph.views.graph.copies import MOST_OPENED, copies_behind, folded, opened
 from hubgraph.views.graph.markup import escaped
 from hubgraph.views.graph.shapes import MARKS
+from hubgraph.views.graph.sheet import Sheet
 from hubgraph.views.graph.subject import IDLE_OPACITY, IDLE_SHARE, THINNEST_EDGE, WIDEST_EDGE, Subject
 
 
-def page(subject: Subject, svg: str, *, slider: bool) -> str:
+def page(whole: Subject, draw: Callable[[Subject], Sheet], *, slider: bool) -> str:
     def asset(name: str) -> str:
         return files("hubgraph.views.graph").joinpath(name).read_text(encoding="utf-8")
 
-    numbers = {name: number for number, name in enumerate(subject.edges_of)}
+    subject, behind = folded(whole), copies_behind(whole)
+    copies = list(dict.fromkeys(copy for own in behind.values() for copy in own[:MOST_OPENED]))
     facts = {
+        **_facts(subject, slider),
+        "period": _period(subject) if slider else None,
+        "behind": behind,
+        "copies": {
+            name: {"picture": draw(part).svg, **_facts(part, slider)} for name, part in opened(whole, copies)
+        },
+    }
+    return Template(asset("page.html")).substitute(
+        title=escaped(subject.outline["name"]),
+        style=asset("page.css"),
+        picture=draw(subject).svg,
+        # With no "<" in it, no name can end the script element.
+        facts=json.dumps(facts, separators=(",", ":")).replace("<", "\\u003c"),
+        script=asset("page.js"),
+    )
+
+
+def _facts(subject: Subject, slider: bool) -> dict[str, Any]:
+    numbers = {name: number for number, name in enumerate(subject.edges_of)}
+    return {
         "vertices": [{"name": name, "notes": _notes(subject, name)} for name in numbers],
         "edges": [
             {
@@ -29,14 +53,6 @@ def page(subject: Subject, svg: str, *, slider: bool) -> str:
         ],
         "schedule": _schedule(subject) if slider else None,
     }
-    return Template(asset("page.html")).substitute(
-        title=escaped(subject.outline["name"]),
-        style=asset("page.css"),
-        picture=svg,
-        # With no "<" in it, no name can end the script element.
-        facts=json.dumps(facts, separators=(",", ":")).replace("<", "\\u003c"),
-        script=asset("page.js"),
-    )
 
 
 def _notes(subject: Subject, name: str) -> list[str]:
@@ -61,13 +77,21 @@ def _schedule(subject: Subject) -> dict[str, Any] | None:
         return None
     edges = subject.outline["edges"]
     return {
+        "energies": [subject.energies[name] for name in edges],
+        "powers": [[_shown(power) for power in subject.flows[name]] for name in edges],
+        "peak": subject.peak_power,
+    }
+
+
+def _period(subject: Subject) -> dict[str, Any] | None:
+    """What all of the page's pictures share."""
+    if subject.flows is None:
+        return None
+    return {
         "step": subject.step,
         "horizon": subject.period(None),
         "times": list(axis_of(subject.outline).index.strftime("%Y-%m-%d %H:%M")),
         "units": subject.outline["units"],
-        "energies": [subject.energies[name] for name in edges],
-        "powers": [[_shown(power) for power in subject.flows[name]] for name in edges],
-        "peak": subject.peak_power,
         "idleShare": IDLE_SHARE,
         "idleOpacity": IDLE_OPACITY,
         "widths": [THINNEST_EDGE, WIDEST_EDGE],

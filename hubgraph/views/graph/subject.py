@@ -38,13 +38,16 @@ class Subject:
     flows: Flows | None = None
     step: int | None = None
     sizes: Mapping[str, float] = field(default_factory=dict)
+    palette: dict[str, str] | None = None
+    """The colours of the whole hub, if this is a part of it."""
 
     def __post_init__(self) -> None:
         check_step(self.step, self.outline["time"]["steps"])
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        return carrier_colours(self.outline)
+        own = carrier_colours(self.outline)
+        return own if self.palette is None else {carrier: self.palette[carrier] for carrier in own}
 
     @cached_property
     def edges_of(self) -> dict[str, list[str]]:

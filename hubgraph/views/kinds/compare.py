@@ -7,6 +7,7 @@ import pandas as pd
 from hubgraph.documents.cases import Case, CompareDocument
 from hubgraph.views.charts import cases as case_charts
 from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.folding import folded_cases
 from hubgraph.views.kinds.cases import CasesView, cases_table
 from hubgraph.views.kinds.envelope import bounds_table
 from hubgraph.views.kinds.pareto import front_table
@@ -32,7 +33,8 @@ class CompareView(CasesView[CompareDocument]):
                 yield f"\n{printable(case['name'])}: {case.get('message', case['status'])}"
 
     def _rows(self) -> Iterator[list[Cell]]:
-        cases, labels, against = self.result["cases"], self.labels, f"  % against {self.result['base']}"
+        cases = folded_cases(self.result)["cases"]
+        labels, against = self.labels, f"  % against {self.result['base']}"
 
         def row(label: str, *path: str, absent: float | None = None) -> list[Cell]:
             return [label, *(_figure_at(case, path, absent) for case in cases)]
@@ -59,7 +61,7 @@ class CompareView(CasesView[CompareDocument]):
     def charts(self, timeline: Timeline) -> Iterator[Section]:
         yield "Envelopes", case_charts.envelopes(self.result, timeline.thinning)
         yield "Fronts", case_charts.fronts(self.result)
-        yield "Scenarios", case_charts.side_by_side(self.result, base=self.result["base"])
+        yield "Scenarios", case_charts.side_by_side(folded_cases(self.result), base=self.result["base"])
 
 
 def _figure_at(case: Case, path: Sequence[str], absent: float | None = None) -> float | None:

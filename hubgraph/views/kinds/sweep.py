@@ -7,6 +7,7 @@ import pandas as pd
 from hubgraph.documents.cases import SweepDocument
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.sweep import SweepCharts, written
+from hubgraph.views.folding import folded_cases
 from hubgraph.views.kinds.cases import CasesView, cases_table, main_figures
 from hubgraph.views.kinds.view import Section, TableMakers
 from hubgraph.views.report_facts import Headline, ReportTable
@@ -53,7 +54,9 @@ class SweepView(CasesView[SweepDocument]):
         yield from self.extreme_headlines()
 
     def charts(self, timeline: Timeline) -> Iterator[Section]:
-        yield "Sweep", SweepCharts(self.result).figures()
+        # A target may name one copy of a group, which must then keep its own figures.
+        shown = self.result if "/" in self.result.get("target", "") else folded_cases(self.result)
+        yield "Sweep", SweepCharts(shown).figures()
 
     def report_tables(self) -> Iterator[ReportTable]:
         parameters = self.result["parameters"]

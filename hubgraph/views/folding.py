@@ -1,0 +1,199 @@
+"""A hub and its schedule with each group's copies summed into one, named by their pattern and count."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from hubgraph.documents.cases import CasesDocument
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline
+
+T = TypeVar("T")
+C = TypeVar("C", bound=CasesDocument)
+
+COUNT = re.compile(r" ×\d+")
+_MOST_APART = 4
+"""More groups than this, each a single copy of one template, are summed as if they were one."""
+_AVERAGED = {"prices", "tariffs", "temperatures", "price", "share", "level_error_share"}
+"""What stands under these keys is averaged over the copies. All else is summed."""
+_SUMMED_IN_CASES = ("sizes", "imported", "exported", "peak_import")
+
+
+class Folding:
+    def __init__(self, hub: Outline) -> None:
+        self.hub = hub
+        self.patterns = _patterns(hub)
+        self.names: dict[str, str] = {}
+        """The folded name of each bus, node and edge that has one."""
+        if self.patterns:
+            self._fold_vertices()
+
+    def copy_of(self, vertex: str) -> str | None:
+        """The innermost copy that holds a bus or node."""
+        while vertex := vertex.rpartition("/")[0]:
+            if vertex in self.patterns:
+                return vertex
+        return None
+
+    def name(self, name: str) -> str:
+        return self.names.get(name, name)
+
+    def _fold_vertices(self) -> None:
+        hub = self.hub
+        self._fold(
+            hub["buses"], lambda bus: hub["buses"][bus]["carrier"], lambda bus: [hub["buses"][bus]["carrier"]]
+        )
+        edges: dict[str, list[EdgeOutline]] = {name: [] for name in hub["nodes"]}
+        for edge in hub["edges"].values():
+            edges[edge["node"]].append(edge)
+
+        def build(node: str) -> Hashable:
+            ports = ((self.name(own["bus"]), own["role"], own["sized"]) for own in edges[node])
+            return hub["nodes"][node]["type"], hub["nodes"][node].get("sized"), frozenset(ports)
+
+        self._fold(hub["nodes"], build, lambda node: [self.name(own["bus"]) for own in edges[node]])
+        for name, edge in hub["edges"].items():
+            if (folded := f"{self.name(edge['source'])}->{self.name(edge['target'])}") != name:
+                self.names[name] = folded
+
+    def _fold(
+        self, vertices: Iterable[str], build: Callable[[str], Hashable], traits: Callable[[str], list[str]]
+    ) -> None:
+        """Copies that differ in `build`, as on two feeders, stay apart, and are told apart by `traits`."""
+        alike: dict[str, dict[Hashable, list[str]]] = {}
+        for vertex in vertices:
+            if copy := self.copy_of(vertex):
+                pattern = self.patterns[copy] + vertex[len(copy) :]
+                alike.setdefault(pattern, {}).setdefault(build(vertex), []).append(vertex)
+        for pattern, builds in alike.items():
+            sets = [members for members in builds.values() if len(members) > 1]
+            own_traits = [traits(members[0]) for members in sets]
+            for members, own in zip(sets, own_traits, strict=True):
+                odd = [trait for trait in own if not all(trait in other for other in own_traits)]
+                name = pattern
+                if len(sets) > 1:
+                    is_telling = odd and own_traits.count(own) == 1
+                    name += f" ({', '.join(odd)})" if is_telling else f" (as {members[0]})"
+                self.names |= dict.fromkeys(members, f"{name} ×{len(members)}")
+
+    def _gathered(self, by_name: Mapping[str, T]) -> dict[str, list[T]]:
+        gathered: dict[str, list[T]] = {}
+        for name, own in by_name.items():
+            gathered.setdefault(self.name(name), []).append(own)
+        return gathered
+
+    @cached_property
+    def outline(self) -> Outline:
+        if not self.names:
+            return self.hub
+        folded = self.hub.copy()
+        folded["groups"] = {}
+        folded["buses"] = {name: own[0] for name, own in self._gathered(self.hub["buses"]).items()}
+        folded["nodes"] = {
+            name: self._node(name, own) for name, own in self._gathered(self.hub["nodes"]).items()
+        }
+        folded["edges"] = {name: self._edge(own) for name, own in self._gathered(self.hub["edges"]).items()}
+        return folded
+
+    def _node(self, name: str, copies: list[NodeOutline]) -> NodeOutline:
+        node = cast(NodeOutline, _merged([{**own, "substitutes": None} for own in copies], averaged=False))
+        partners = (self.name(other) for own in copies for other in own.get("substitutes", ()))
+        node["substitutes"] = [other for other in dict.fromkeys(partners) if other != name]
+        return node
+
+    def _edge(self, copies: list[EdgeOutline]) -> EdgeOutline:
+        edge = cast(EdgeOutline, _merged(copies, averaged=False))
+        edge["source"], edge["target"] = self.name(edge["source"]), self.name(edge["target"])
+        edge["node"], edge["bus"] = self.name(edge["node"]), self.name(edge["bus"])
+        efficiencies = [value for own in copies for value in own["efficiency"] or ()]
+        edge["efficiency"] = [min(efficiencies), max(efficiencies)] if efficiencies else None
+        return edge
+
+    def summed(self, entry: T, *, averaged: bool = False) -> T:
+        """Any part of a result, with what stands under the names of a group's copies merged."""
+        if not self.names:
+            return entry
+        if isinstance(entry, str):
+            return cast(T, self.name(entry))
+        if isinstance(entry, list) and entry and isinstance(entry[0], dict):
+            return cast(T, [self.summed(item, averaged=averaged) for item in entry])
+        if not isinstance(entry, Mapping):
+            return entry
+        below = {key: self.summed(own, averaged=averaged or key in _AVERAGED) for key, own in entry.items()}
+        merged = {key: _merged(own, averaged=averaged) for key, own in self._gathered(below).items()}
+        # What cannot be summed, such as peaks by day with peaks by month, is left out.
+        return cast(T, {key: own for key, own in merged.items() if own is not None or key in entry})
+
+
+def folded_schedule(schedule: DispatchDocument) -> DispatchDocument:
+    folding = Folding(schedule["hub"])
+    if not folding.names:
+        return schedule
+    folded = folding.summed(cast(DispatchDocument, {**schedule, "hub": None}))
+    folded["hub"] = folding.outline
+    for demand in folded["demands"].values():
+        moved = sum(own["added"] + own["removed"] for own in demand["responses"].values())
+        for own in demand["responses"].values():
+            own["share"] = (own["added"] + own["removed"]) / moved if moved > 1e-9 else 0.0
+    return folded
+
+
+def folded_cases(result: C) -> C:
+    """Each case's sizes and exchanges, summed by the groups of the first."""
+    folding = Folding(result["hub"])
+    if not folding.names:
+        return result
+    cases = [
+        {key: folding.summed(own) if key in _SUMMED_IN_CASES else own for key, own in case.items()}
+        for case in result["cases"]
+    ]
+    return cast(C, {**result, "hub": folding.outline, "cases": cases})
+
+
+def _patterns(hub: Outline) -> dict[str, str]:
+    """By copy."""
+    groups = hub.get("groups", {})
+    singles: dict[str, list[str]] = {}
+    for pattern, group in groups.items():
+        if "/" not in pattern:
+            singles.setdefault(group["template"], []).append(pattern)
+    joint = {
+        name: f"each {template}"
+        for template, own in singles.items()
+        if len(own) > _MOST_APART
+        for name in own
+    }
+    patterns: dict[str, str] = {}
+    for pattern, group in groups.items():
+        first, slash, rest = pattern.partition("/")
+        patterns |= dict.fromkeys(group["copies"], joint.get(first, first) + slash + rest)
+    return patterns
+
+
+def _merged(copies: list[Any], *, averaged: bool) -> Any:
+    """None where any is None: no limit on one copy is no limit on their sum."""
+    first = copies[0]
+    if len(copies) == 1:
+        return first
+    if any(own is None for own in copies):
+        return None
+    if isinstance(first, Mapping):
+        return {
+            key: _merged([own[key] for own in copies if key in own], averaged=averaged or key in _AVERAGED)
+            for key in dict.fromkeys(key for own in copies for key in own)
+        }
+    if isinstance(first, bool):
+        return any(copies)
+    if isinstance(first, str):
+        return first
+    if isinstance(first, list):
+        if len({len(own) for own in copies}) > 1:
+            return None
+        if first and not isinstance(first[0], int | float | None):
+            return [_merged(list(items), averaged=averaged) for items in zip(*copies, strict=True)]
+        table = np.array(copies, dtype=np.float64)
+        return (table.mean(axis=0) if averaged else table.sum(axis=0)).tolist()
+    return sum(copies) / len(copies) if averaged else sum(copies)
