@@ -9,7 +9,6 @@ from hubgraph.api.studies import SolveOptions, unpacked
 from hubgraph.errors import InputError, suggest
 from hubgraph.model import system
 from hubgraph.model.building import build_model
-from hubgraph.model.columns import Columns
 from hubgraph.model.components.sizing import SizeBlock
 from hubgraph.model.horizon import Horizon
 from hubgraph.model.ledger import OWN_COSTS
@@ -41,6 +40,7 @@ class Model:
     def __init__(self, hub: Hub) -> None:
         self.hub = hub
         self._model = build_model(hub)
+        self._model.assembly.columns.write_bounds()
         self._hand_over: Callable[[], None] | None = None
 
     @property
@@ -86,7 +86,7 @@ class Model:
 
     def solve(self, *, prices: bool = False, **options: Unpack[SolveOptions]) -> Dispatch:
         settings, progress = unpacked(options)
-        columns = Columns(self._model.assembly.columns.variables)
+        columns = self._model.assembly.columns.copy()
         with graceful_interrupt():
             optimum = Optimum.of(
                 self.hub, settings, progress, compile_model(self._model, columns), duals=prices

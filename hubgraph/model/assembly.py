@@ -44,7 +44,7 @@ class Assembly:
     weights: Floats
     """How many times each step counts in solph's objective."""
     deferred: bool
-    columns: Columns = field(default_factory=Columns)
+    columns: Columns
     ledger: Ledger = field(default_factory=Ledger)
     flows: dict[tuple[Any, Any], Linear] = field(default_factory=dict)
     shown: dict[Key, Linear] = field(default_factory=dict)
@@ -68,7 +68,8 @@ class Assembly:
             horizon = _horizon_of(model.es) if source is None else source.horizon
             hours = [model.objective_weighting[t] * model.tsam_weighting[t] for t in model.TIMESTEPS]
             hub = None if source is None else source.hub
-            model.assembly = cls(model.es, horizon, hub, np.array(hours, np.float64) / horizon.dt, deferred)
+            weights = np.array(hours, np.float64) / horizon.dt
+            model.assembly = cls(model.es, horizon, hub, weights, deferred, Columns(deferred=deferred))
         assembly: Assembly = model.assembly
         return assembly
 
@@ -110,6 +111,7 @@ class Assembly:
         for exclusion in self.exclusions:
             exclusion.check_limits()
         self.deferred = False
+        self.columns.write_bounds()
         while self.postponed:
             self.postponed.pop()()
         with self.columns.for_now():

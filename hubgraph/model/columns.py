@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -27,9 +28,16 @@ def _identities(variables: Sequence[Any]) -> Ints:
 class Columns:
     """A model's Pyomo variables in order. A variable's place here is its column in the compiled problem."""
 
-    def __init__(self, variables: Iterable[Any] = ()) -> None:
-        self.variables = list(variables)
+    def __init__(self, *, deferred: bool = False) -> None:
+        """`deferred` bounds stay arrays until `write_bounds`, as the compiler would only read them back."""
+        self.variables: list[Any] = []
+        self._unwritten: list[tuple[Linear, Numbers, Numbers]] | None = [] if deferred else None
         self._order = self._sorted_identities = np.zeros(0, dtype=np.int64)
+
+    def copy(self) -> "Columns":
+        other = copy(self)
+        other.variables = list(self.variables)
+        return other
 
     def add(self, variables: Iterable[Any]) -> Linear:
         """Number variables that have no number yet."""
@@ -80,11 +88,33 @@ class Columns:
 
     def bound(self, vector: Linear, lower: Numbers, upper: Numbers) -> None:
         """Set the bounds of a vector of single variables."""
+        if self._unwritten is not None:
+            self._unwritten.append((vector, lower, upper))
+            return
         size = len(vector)
         for variable, low, high in zip(
             self.pyomo(vector), _optional(lower, size), _optional(upper, size), strict=True
         ):
             variable.lower, variable.upper = low, high
+
+    def write_bounds(self) -> None:
+        """From now on the Pyomo variables hold their bounds, and a user may change them."""
+        unwritten, self._unwritten = self._unwritten or [], None
+        for vector, lower, upper in unwritten:
+            self.bound(vector, lower, upper)
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Of every column. A fixed variable has its value as both."""
+        count = len(self.variables)
+        lower, upper, is_in_pyomo = np.empty(count), np.empty(count), np.ones(count, dtype=np.bool_)
+        for vector, low, high in self._unwritten or []:
+            lower[vector.variables], upper[vector.variables] = low, high
+            is_in_pyomo[vector.variables] = False
+        rest = self.pyomo(Linear.of(np.flatnonzero(is_in_pyomo)))
+        # A missing bound is None, which numpy reads as NaN.
+        read = np.array([(own.value, own.value) if own.fixed else own.bounds for own in rest], np.float64)
+        lower[is_in_pyomo], upper[is_in_pyomo] = read.reshape(-1, 2).T
+        return np.where(np.isfinite(lower), lower, -np.inf), np.where(np.isfinite(upper), upper, np.inf)
 
     def solved(self, vector: Linear) -> Floats:
         """A vector's value in a solved Pyomo model. A solver leaves out variables that no row uses."""

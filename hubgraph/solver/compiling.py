@@ -21,6 +21,7 @@ from hubgraph.model.linear import Linear, Relation
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.solver.compiled import Compiled, RowGroup
+from hubgraph.solver.magnitudes import measured
 from hubgraph.solver.problem import Matrix, Pairs, Problem
 from hubgraph.solver.stretches import column_days
 
@@ -113,25 +114,25 @@ def compile_model(model: HubModel, columns: Columns | None = None) -> Compiled:
     """`columns` starts as a copy of the model's, and gains the variables that our blocks do not know."""
     _refuse_what_cannot_be_honoured(model)
     assembly = model.assembly
-    columns = columns or Columns(assembly.columns.variables)
+    columns = columns or assembly.columns.copy()
     with paused_collector():
         blocks = [block for block in model.block_data_objects(active=True) if not _is_left_to_solver(block)]
         components = [own for block in blocks for own in block.component_objects(Var, descend_into=False)]
         columns.numbers([variable for component in components for variable in component._data.values()])
         relations, groups = _rows(model, blocks, columns)
         rows = Linear.stack([relation.expression for relation in relations])
-        bounds = np.array(
-            [(v.value, v.value) if v.fixed else v.bounds for v in columns.variables], np.float64
+        lower, upper = columns.bounds()
+        integers: Ints = np.flatnonzero(
+            [own.domain is not core.Reals and not own.is_continuous() for own in columns.variables]
         )
-        integers: Ints = np.flatnonzero([not variable.is_continuous() for variable in columns.variables])
         if not assembly.deferred or any(entry.line[2] == OWN_COSTS for entry in assembly.ledger.entries):
             _refuse_foreign_variables(model, columns)
 
     problem = Problem(
-        cost=np.zeros(len(bounds)),
+        cost=np.zeros(len(lower)),
         offset=0.0,
-        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
-        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+        lower=lower,
+        upper=upper,
         integers=integers,
         matrix=Matrix.of(rows),
         row_lower=np.concatenate([relation.lower for relation in relations]) - rows.constant,
@@ -140,7 +141,7 @@ def compile_model(model: HubModel, columns: Columns | None = None) -> Compiled:
         curves=tuple(assembly.curves),
     )
     series, ledger = dict(assembly.shown), Ledger(list(assembly.ledger.entries))
-    problem = replace(problem, days=_days(problem, assembly.horizon, series))
+    problem = measured(replace(problem, days=_days(problem, assembly.horizon, series)), series)
     return Compiled(problem.minimising(ledger.total("cost")), assembly.horizon, series, ledger, groups)
 
 

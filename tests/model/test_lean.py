@@ -53,6 +53,7 @@ def test_private_names_stand_in_one_file():
 def test_add_parent_block_variables_gives_what_solphs_gives():
     ours, theirs = build_model(hub()), solph.Model(hubgraph.energy_system(hub()))
     assert ours.assembly.deferred
+    ours.complete()
     assert [own.name for own in theirs.component_objects(Var, descend_into=False)] == ["flow"]
 
     def bounds(model):
