@@ -28,6 +28,8 @@ def print_check(found: CheckDocument) -> None:
     hub = found["hub"]
     show(Heading(hub_heading(hub)))
     click.echo(f"valid: {len(hub['buses'])} buses, {len(hub['nodes'])} nodes, {len(hub['edges'])} edges")
+    for pattern, group in hub.get("groups", {}).items():
+        click.echo(printable(f"group {pattern}: {len(group['copies'])} × {group['template']}"))
     if found["scenarios"]:
         click.echo(printable(f"scenarios: {', '.join(found['scenarios'])}"))
     for note in found["notes"]:

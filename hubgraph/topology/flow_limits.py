@@ -68,7 +68,8 @@ def widened_limits(
 
     `added` gives their sum by bus, and by whether they run into it.
     """
-    limits = {link.name: _own_limit(hub, link) for link in hub.links} | dict(raised)
+    handed_over = _most_handed_over(hub)
+    limits = {link.name: _own_limit(hub, link, handed_over) for link in hub.links} | dict(raised)
     groups = [group for node in hub.nodes for group in _ratios(hub, node)]
     for _ in range(_MOST_ROUNDS):
         before = dict(limits)
@@ -83,23 +84,24 @@ def widened_limits(
     return limits
 
 
-def _own_limit(hub: Hub, link: Link) -> Floats:
+def _own_limit(hub: Hub, link: Link, handed_over: Mapping[str, Floats]) -> Floats:
     implied = hub.nodes[link.node].implied_limit(_port(link), hub.axis)
-    if link.node in hub.responsive:
-        implied = implied + _most_handed_over(hub, link.node)
+    if link.node in handed_over:
+        implied = implied + handed_over[link.node]
     if link.edge.max_energy is not None:
         implied = np.minimum(implied, link.edge.max_energy / hub.axis.dt)
     return np.minimum(rating(hub, link), implied * _MARGIN)
 
 
-def _most_handed_over(hub: Hub, name: str) -> Floats:
-    """What other demands can add to a demand's load, by substitution."""
-    load = np.zeros(hub.axis.steps)
+def _most_handed_over(hub: Hub) -> dict[str, Floats]:
+    """What other demands can add to each demand's load, by substitution."""
+    loads: dict[str, Floats] = {}
     for _, other in hub.of_type(Demand):
         for response in other.response.values():
-            if isinstance(response, Substitutable) and response.partner == name:
-                load = load + response.ratio * response.max.of(other.profile)
-    return load
+            if isinstance(response, Substitutable):
+                most = response.ratio * response.max.of(other.profile)
+                loads[response.partner] = loads.get(response.partner, 0.0) + most
+    return loads
 
 
 def _through_ratios(links: list[Link], factors: list[Floats], limits: dict[str, Floats]) -> None:

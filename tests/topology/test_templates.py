@@ -178,6 +178,8 @@ def test_faulty_tables(street, tmp_path, table, message):
         ("groups.hall.lod=1", 'has no parameter "lod". Did you mean "load"?'),
         ("groups.hall=1", "expected a mapping with a `template`"),
         ("groups.street.each=house.csv", 'Did you mean "houses.csv"?'),
+        ("templates.house.nodes.heating.bus=heet", 'no bus named "heet". Did you mean "heat"?'),
+        ("nodes.grid.bus=heat", 'Did you mean "street/b/heat"?'),
         ("templates.house.node={}", 'Did you mean "nodes"?'),
         ("templates.house.nodes.heating.profile=$lod", 'no parameter named "lod"'),
         ("templates.house.parameters.pump=$pump", "defined by itself"),

@@ -1,6 +1,6 @@
 """The kinds of value that keys take, each with its dimension and range."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -148,10 +148,18 @@ def _name(written: Any, what: str) -> str:
     return str(written)
 
 
+def _suggest_vertex(name: str, known: Iterable[str]) -> str:
+    """A template writes its own names without their group's, and its copies' names are all alike."""
+    if "/" in name:
+        return suggest(name, known)
+    by_own_name = {vertex.rpartition("/")[2]: vertex for vertex in known}
+    return f'Did you mean "{by_own_name[name]}"?' if name in by_own_name else suggest(name, by_own_name)
+
+
 def _bus(written: Any, scope: Scope) -> str:
     name = _name(written, "bus")
     if name not in scope.buses:
-        raise InputError(f'no bus named "{name}". {suggest(name, scope.buses)}')
+        raise InputError(f'no bus named "{name}". {_suggest_vertex(name, scope.buses)}')
     # A bus is read before the edge on it, whose prices and factors may be per cubic metre.
     scope.values.heating_value = scope.buses[name]
     return name
@@ -160,7 +168,7 @@ def _bus(written: Any, scope: Scope) -> str:
 def _node(written: Any, scope: Scope) -> str:
     name = _name(written, "node")
     if name not in scope.nodes:
-        raise InputError(f'no node named "{name}". {suggest(name, scope.nodes)}')
+        raise InputError(f'no node named "{name}". {_suggest_vertex(name, scope.nodes)}')
     return name
 
 
