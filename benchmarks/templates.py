@@ -23,7 +23,7 @@ series:
   cop: {formula: "0.45 * 328.15 / max(55 - outdoor, 10)"}
 buses: [electricity, gas]
 nodes:
-  grid: {type: grid, bus: electricity, import: {price: {by_time: {Mon-Fri 08:00-20:00: 0.3, otherwise: 0.15}}}}
+  grid: {type: grid, bus: electricity, import: {price: {by_time: {Mon-Fri: 0.3, otherwise: 0.15}}}}
   gas_grid: {type: grid, bus: gas, import: {price: 0.11}}
 templates:
   house:
