@@ -46,6 +46,23 @@ class Peak(TypedDict):
     cost: float
 
 
+class ChargedPeriod(TypedDict):
+    """`measured` is a peak or an energy, and `charged` what is paid for: more than that under a ratchet."""
+
+    start: str
+    measured: float
+    charged: float
+    cost: float
+
+
+class Charge(TypedDict):
+    account: str
+    period: str
+    periods: list[ChargedPeriod]
+    in_window: NotRequired[list[int]]
+    """For a peak with a window: 1 in each step that counts."""
+
+
 class ResponseEffect(TypedDict):
     type: str
     change: Series
@@ -100,6 +117,8 @@ class DispatchDocument(ResultDocument):
     curtailment_by_node: dict[str, float]
     sizes: dict[str, float]
     peaks: dict[str, list[Peak]]
+    charges: NotRequired[dict[str, dict[str, Charge]]]
+    """By edge, then by name."""
     flows: dict[str, Series]
     levels: dict[str, Series]
     available: dict[str, Series]

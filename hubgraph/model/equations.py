@@ -4,13 +4,14 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from pyomo.core import Binary, Reals, Var
+from pyomo.core import Binary, Integers, Reals, Var
 from pyomo.core.base.block import ScalarBlock
 
 from hubgraph.errors import InputError
 from hubgraph.model.assembly import Assembly, Owner
 from hubgraph.model.columns import Rows
 from hubgraph.model.horizon import Horizon, Key
+from hubgraph.model.ledger import Exact
 from hubgraph.model.linear import Linear, Numbers, Relation
 from hubgraph.model.rules import Exclusion, Rule, switched
 from hubgraph.series.axis import Floats, Ints, Mask
@@ -104,6 +105,13 @@ class Equations(ScalarBlock):
         component = self._declared(name, Var([self.owner], self.model().PERIODS, within=Binary))
         return self.assembly.columns.add(component.values())
 
+    def whole_number(self, name: str, most: float) -> Linear:
+        """One count for the whole horizon."""
+        component = self._declared(name, Var([self.owner], self.model().PERIODS, within=Integers))
+        count = self.assembly.columns.add(component.values())
+        self.assembly.columns.bound(count, 0.0, most)
+        return count
+
     def _declared(self, wanted: str, component: Any) -> Any:
         name, count, names = wanted, 1, self.assembly.variable_names
         while (self.owner, name) in names:
@@ -149,10 +157,16 @@ class Equations(ScalarBlock):
         self.pay_lump(account, node, amounts, weights=self.assembly.weights)
 
     def pay_lump(
-        self, account: str, node: str, amounts: Linear, due: Ints | None = None, weights: Numbers = 1.0
+        self,
+        account: str,
+        node: str,
+        amounts: Linear,
+        due: Ints | None = None,
+        weights: Numbers = 1.0,
+        exact: Exact | None = None,
     ) -> None:
         """Costs that belong to no single step. Each falls `due` in the last step that it is for."""
-        self.book(account, node, amounts, due)
+        self.assembly.ledger.post(("cost", account, node), amounts, due, exact)
         if not self.assembly.deferred:
             self.charges.append((amounts * weights).total())
 

@@ -8,6 +8,7 @@ from hubgraph.model.components.metering import MeterBlock
 from hubgraph.model.components.ramp import EdgeRampBlock
 from hubgraph.model.components.reserve import ReserveBlock
 from hubgraph.model.components.sizing import EdgeSizeBlock
+from hubgraph.model.components.tariffs import TariffBlock
 from hubgraph.model.horizon import Horizon
 from hubgraph.topology.hub import Hub, Link
 
@@ -39,6 +40,8 @@ class HubRulesBlock(lean.ConstraintGroup):
     def _add_edge(self, link: Link) -> None:
         edge = link.edge
         MeterBlock.of(self, link)
+        if edge.peak_price is not None or edge.peaks or edge.blocks or edge.standing_charge:
+            TariffBlock.of(self, link)
         if edge.size:
             EdgeSizeBlock.of(self, link)
         if edge.commitment:

@@ -1,5 +1,6 @@
 """The one ledger. The objective, budgets, Pareto objectives and reported totals all read it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -12,6 +13,9 @@ Quantity = Literal["cost", "emissions", "allowance", "curtailment"]
 Line = tuple[Quantity, str, str]
 """A quantity, an account and a node."""
 
+Exact = Callable[[Floats], Floats]
+"""What is truly owed in a solution, where the amounts are only sure to be right at the optimum."""
+
 OWN_COSTS = "(own)"
 """The node under which a user's own cost terms are posted."""
 
@@ -22,14 +26,21 @@ class Entry:
     amounts: Linear
     steps: Ints
     """When each amount falls due. What is owed for a period falls due in its last step."""
+    exact: Exact | None = None
+
+    def at(self, columns: Floats) -> Floats:
+        """Each amount in a solution."""
+        return self.amounts.at(columns) if self.exact is None else self.exact(columns)
 
 
 @dataclass
 class Ledger:
     entries: list[Entry] = field(default_factory=list)
 
-    def post(self, line: Line, amounts: Linear, steps: Ints | None = None) -> None:
-        self.entries.append(Entry(line, amounts, np.arange(len(amounts)) if steps is None else steps))
+    def post(
+        self, line: Line, amounts: Linear, steps: Ints | None = None, exact: Exact | None = None
+    ) -> None:
+        self.entries.append(Entry(line, amounts, np.arange(len(amounts)) if steps is None else steps, exact))
 
     def total(self, quantity: Quantity) -> Linear:
         return Linear.sum([entry.amounts.total() for entry in self.entries if entry.line[0] == quantity], 1)
@@ -38,6 +49,6 @@ class Ledger:
         """Each line's sum in a solution, over what falls due in the first `steps` steps."""
         lines: dict[Line, float] = {}
         for entry in self.entries:
-            due = float(entry.amounts.at(columns)[entry.steps < steps].sum())
+            due = float(entry.at(columns)[entry.steps < steps].sum())
             lines[entry.line] = lines.get(entry.line, 0.0) + due
         return lines

@@ -14,6 +14,7 @@ from hubgraph.topology.schema.fields import first_time
 from hubgraph.topology.schema.nodes import Consumer, Demand
 from hubgraph.topology.schema.responses import Substitutable
 from hubgraph.topology.schema.storage import Storage
+from hubgraph.topology.schema.tariffs import Blocks, Peak
 
 LeftOut = Mapping[str, Any]
 """The nodes, as written, that are disabled or faulty."""
@@ -29,7 +30,11 @@ def faults(hub: Hub, left_out: LeftOut) -> list[Finding]:
         return found
     if not hub.nodes:
         return [(("nodes",), "every node is disabled.")]
-    return [finding for check in (_fixed_loads, _switched_edges, _carbon_bounds) for finding in check(hub)]
+    return [
+        finding
+        for check in (_fixed_loads, _switched_edges, _carbon_bounds, _falling_tiers)
+        for finding in check(hub)
+    ]
 
 
 def feeds(hub: Hub, node: str) -> bool:
@@ -139,6 +144,19 @@ def _switched_edges(hub: Hub) -> Iterator[Finding]:
             yield (*link.path, "commitment"), f"nothing in the hub limits {link.name}, so give it a `{key}`."
         if isinstance(node, Storage) and node.cell_losses and np.isinf(flow_limits(hub)[link.name]).any():
             yield link.path, "cell_losses need a `max` on this edge."
+
+
+def _falling_tiers(hub: Hub) -> Iterator[Finding]:
+    for link in hub.links:
+        charges: dict[tuple[str, ...], Peak | Blocks | None] = {("blocks",): link.edge.blocks}
+        charges |= {("peaks", name): peak for name, peak in link.edge.peaks.items()}
+        for path, charge in charges.items():
+            if charge and charge.curve(hub.axis).falls and np.isinf(flow_limits(hub)[link.name]).any():
+                yield (
+                    (*link.path, *path, "tiers"),
+                    "a price that falls from tier to tier needs a bound on the amount, but nothing in the "
+                    f"hub limits {link.name}. Give it a `{'size.max' if link.edge.size else 'max'}`.",
+                )
 
 
 def _carbon_bounds(hub: Hub) -> Iterator[Finding]:

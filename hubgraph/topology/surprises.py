@@ -5,11 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from hubgraph.series.axis import TimeAxis
+from hubgraph.series.axis import Mask, TimeAxis
 from hubgraph.topology.flow_limits import flow_limits
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.edges import SHORT_PEAK
 from hubgraph.topology.schema.nodes import ElectricVehicles
 from hubgraph.topology.schema.storage import NearestLevel, Storage
 
@@ -58,25 +59,28 @@ def sizes_against_partial_peaks(hub: Hub) -> Iterator[Finding]:
     if not any(link.edge.size for link in hub.links) and not any(s.size for _, s in hub.of_type(Storage)):
         return
     for link in hub.links:
-        period = link.edge.peak_period
-        if link.edge.peak_price and (partial := _partial_period(hub.axis, period)):
-            yield (
-                (*link.path, "peak_price"),
-                f"the peak of a whole {period} is charged, but the horizon covers only part of {partial}. "
-                "Sizes pay for the horizon alone, so those that cut the peak come out too large. Cover "
-                f"whole {period}s, or give `peak_period: horizon` and the horizon's share of the price.",
-            )
+        for name, peak in link.edge.peak_charges(hub.axis).items():
+            is_paid = peak.curve(hub.axis).prices.any(axis=0) & peak.is_charged(hub.axis)
+            if partial := _partial_period(hub.axis, peak.period, is_paid):
+                path, key = ((name,), "peak_period") if name == SHORT_PEAK else (("peaks", name), "period")
+                yield (
+                    (*link.path, *path),
+                    f"the peak of a whole {peak.period} is charged, but the horizon covers only part of "
+                    f"{partial}. Sizes pay for the horizon alone, so those that cut the peak come out too "
+                    f"large. Cover whole {peak.period}s, or give `{key}: horizon` and the horizon's share "
+                    "of the price.",
+                )
 
 
-def _partial_period(axis: TimeAxis, period: str) -> str | None:
-    """The first or last local day or month, if the horizon lacks a step or more of it."""
+def _partial_period(axis: TimeAxis, period: str, is_paid: Mask) -> str | None:
+    """The first or last local day or month, if it is paid and the horizon lacks a step or more of it."""
     if period == "horizon":
         return None
     unit = "datetime64[M]" if period == "month" else "datetime64[D]"
     first, end = int(axis.local[0]), int(axis.local[-1])
-    for inside, outside in ((first, first - axis.seconds), (end - 1, end + axis.seconds - 1)):
+    for which, inside, outside in ((0, first, first - axis.seconds), (-1, end - 1, end + axis.seconds - 1)):
         own, neighbour = np.array([inside, outside]).astype("datetime64[s]").astype(unit)
-        if own == neighbour:
+        if own == neighbour and is_paid[which]:
             return str(own)
     return None
 

@@ -7,6 +7,7 @@ from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.outline import Outline
 from hubgraph.topology.outline import axis_of
+from hubgraph.views.charge_rows import charge_rows
 from hubgraph.views.charts.figure import NOISE, Units
 from hubgraph.views.charts.time_scale import duration
 from hubgraph.views.folding import folded_schedule
@@ -71,6 +72,11 @@ def schedule_tables(schedule: DispatchDocument) -> Iterator[ReportTable]:
             for name, demand in schedule["demands"].items()
             for key, own in demand["responses"].items()
         ],
+    )
+    yield ReportTable(
+        "Tariff charges",
+        ["Edge", "Charge", "Period", "Highest charged", "Unit", f"Cost ({units.money})"],
+        charge_rows(schedule),
     )
     edges = schedule["hub"]["edges"]
     yield ReportTable(

@@ -120,6 +120,15 @@ def _reserve(result: DispatchDocument) -> pd.DataFrame:
     )
 
 
+def _charges(result: DispatchDocument) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"edge": edge, "charge": name, "account": charge["account"], **own}
+        for edge, each in result.get("charges", {}).items()
+        for name, charge in each.items()
+        for own in charge["periods"]
+    )
+
+
 SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "flows": _flows,
     "levels": lambda result: _by_name(result, "store", "level", result["levels"]),
@@ -140,5 +149,6 @@ SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "peaks": lambda result: pd.DataFrame(
         {"edge": name, **own} for name, each in result["peaks"].items() for own in each
     ),
+    "charges": _charges,
     "prices": lambda result: _by_name(result, "bus", "price", result.get("prices", {})),
 }

@@ -1,7 +1,6 @@
 """Emissions, allowances, a cap, and trading on a ladder of prices."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,13 @@ from oemof import solph
 
 from hubgraph.errors import InputError
 from hubgraph.model.components.component import Component, table
+from hubgraph.model.components.piecewise import piecewise_cost
 from hubgraph.model.equations import Equations
 from hubgraph.model.ledger import Quantity
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats, Mask, Period, sums_by
+from hubgraph.topology.piecewise import PriceCurve
 from hubgraph.topology.schema import carbon
 
 Factors = Mapping[tuple[Any, Any], Any]
@@ -22,18 +23,13 @@ Factors = Mapping[tuple[Any, Any], Any]
 
 
 class CarbonBlock(Equations):
-    """In each period, with one variable for each segment k of the price curve:
+    """In each period:
 
     emissions = sum over flows and t of factor[t] flow[t] dt <= cap
-    traded = emissions - allowances earned - lump allowance = sum over k of amount[k]
-    cost = sum over k of price[k] amount[k]
+    traded = emissions - allowances earned - lump allowance
+    cost = the piecewise cost of traded
 
-    If prices rise with the amount, the cheap segments fill first by themselves, and this is an LP. Where a
-    price falls, as with a reward, a binary z says whether the traded amount lies beyond that point:
-
-    the segments before it are full if z = 1, and those after it are empty if z = 0
-
-    The outer segments are then cut to the least and the most that the flows' limits allow to be traded.
+    Where a price falls, as with a reward, the flows' limits bound what can be traded.
 
     With solph's `objective_weighting`, a period's cost counts by its steps' mean weight, and each step
     adds to the traded amount by its weight over that mean.
@@ -57,7 +53,7 @@ class CarbonBlock(Equations):
             self.assembly.ledger.post(("allowance", "lump", str(market)), Linear.fixed(lump), self.lasts)
             if spec.cap is not None:
                 self.require("cap", emitted <= spec.cap, rule=Rule("cap", "carbon", "carbon"), steps=firsts)
-            cost = self._convex(spec, traded) if spec.is_convex else self._concave(spec, traded, market)
+            cost = self._cost(spec, traded, market)
             self.pay_lump("carbon", str(market), cost, self.lasts, self.period_weights)
         self.starts = horizon.axis.index[firsts + horizon.start]
         self.settled = {"emissions": emitted, "allowance": earned + lump, "traded": traded, "cost": cost}
@@ -92,33 +88,15 @@ class CarbonBlock(Equations):
         carried = horizon.carried(period, earlier)
         return total.grouped(periods) + carried, (total * self.step_weights).grouped(periods) + carried
 
-    def _convex(self, spec: carbon.Carbon, traded: Linear) -> Linear:
-        segments, count = spec.segments(), len(traded)
-        if segments[0].price == segments[-1].price:
-            return traded * segments[0].price
-        amounts = [
-            self.variable(f"amount_{k}", s.amount(np.inf), lower=s.amount(-np.inf), steps=self.lasts)
-            for k, s in enumerate(segments)
-        ]
-        self.require("trade", Linear.sum(amounts, count).equals(traded))
-        return Linear.sum([amount * s.price for amount, s in zip(amounts, segments, strict=True)], count)
+    def _cost(self, spec: carbon.Carbon, traded: Linear, market: "Carbon") -> Linear:
+        def reach() -> tuple[Floats, Floats]:
+            least, most = self._reach(market, spec.period)
+            return traded.constant + least, traded.constant + most
 
-    def _concave(self, spec: carbon.Carbon, traded: Linear, market: "Carbon") -> Linear:
-        segments, count = spec.segments(), len(traded)
-        least, most = (traded.constant + reach for reach in self._reach(market, spec.period))
-        widths = [np.clip(s.high, least, most) - np.clip(s.low, least, most) for s in segments]
-        amounts = [self.variable(f"amount_{k}", width, steps=self.lasts) for k, width in enumerate(widths)]
-        self.require("trade", (Linear.sum(amounts, count) + least).equals(traded))
-        falls = [k for k in range(1, len(segments)) if segments[k].price < segments[k - 1].price]
-        rising = list(pairwise([0, *falls, len(segments)]))
-        for (first, fall), (_, end) in pairwise(rising):
-            beyond = self.variable(f"beyond_{fall}", steps=self.lasts, binary=True)
-            for k in range(first, fall):
-                self.require(f"full_{k}", amounts[k] >= beyond * widths[k])
-            for k in range(fall, end):
-                self.require(f"empty_{k}", amounts[k] <= beyond * widths[k])
-        cost = Linear.sum([amount * s.price for amount, s in zip(amounts, segments, strict=True)], count)
-        return cost + np.array([spec.cost(amount) for amount in least.tolist()])
+        segments = spec.segments()
+        edges = np.array([segments[0].low, *(segment.high for segment in segments)])
+        prices = np.outer([segment.price for segment in segments], np.ones(len(traded)))
+        return piecewise_cost(self, traded, PriceCurve(edges, prices), self.lasts, reach)
 
     def _reach(self, market: "Carbon", period: Period) -> tuple[Floats, Floats]:
         """The least and the most that the flows can add to the traded amount in each period."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hubgraph.series.axis import Floats, Ints
+from hubgraph.series.axis import Floats
 from hubgraph.studies.audit.auditor import Auditor, Carried, Numbers, rises, runs
-from hubgraph.studies.audit.calendar import firsts
 from hubgraph.studies.audit.reserve import headroom, held_on
 from hubgraph.studies.audit.sizes import chosen_size
+from hubgraph.studies.audit.tariffs import tariff
 from hubgraph.studies.audit.tolerances import HOURS, RELATIVE, WHOLE_NUMBER
 from hubgraph.topology.schema.edges import Commitment, Edge
 from hubgraph.topology.schema.nodes import Grid
@@ -70,16 +70,7 @@ def _costs(audit: Auditor, edge: Carried) -> None:
         audit.owe_for_energy("operation", edge.node, keys.cost, edge.flow)
     for account, price in keys.costs.items():
         audit.owe_for_energy(account, edge.node, price, edge.flow)
-    if keys.peak_price is not None:
-        charged = peaks(keys, edge.flow, audit.calendar.periods(keys.peak_period))
-        audit.owe("peak", edge.node, keys.peak_price, charged, audit.power)
-
-
-def peaks(edge: Edge, flow: Floats, periods: Ints) -> Floats:
-    """The power that is charged for in each period."""
-    highest = np.maximum.reduceat(flow, firsts(periods))
-    highest[0] = max(highest[0], edge.peak_floor)
-    return highest
+    tariff(audit, edge)
 
 
 def ramps(

@@ -3,12 +3,12 @@
 import numpy as np
 
 from hubgraph.documents.common import Series
-from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, Peak, ReserveSummary
-from hubgraph.series.axis import Floats, spans
+from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, ReserveSummary
+from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.audit import audit
-from hubgraph.studies.audit.edges import peaks
 from hubgraph.studies.results.carbon_position import carbon_summary
+from hubgraph.studies.results.charges import charges, short_peaks
 from hubgraph.studies.results.documents import listed
 from hubgraph.studies.results.replay import level_error
 from hubgraph.studies.results.response_summary import demand_summaries
@@ -35,6 +35,7 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         for line, amount in schedule.lines.items()
         if line[0] == "curtailment"
     }
+    charged = charges(hub, schedule)
     cell_losses = _cell_losses(hub, schedule)
     return {
         "status": status,
@@ -46,7 +47,8 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "curtailment": sum(curtailed.values()) + 0.0,
         "curtailment_by_node": curtailed,
         "sizes": {name: listed(size)[0] for name, size in schedule.of_kind("size").items()},
-        "peaks": _peaks(hub, schedule),
+        "peaks": short_peaks(charged),
+        "charges": charged,
         "flows": {link.name: listed(schedule.series["flow", link.name]) for link in hub.links},
         "levels": series("level"),
         "available": series("available"),
@@ -68,19 +70,6 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
             for name, own in cell_losses.items()
         ],
     }
-
-
-def _peaks(hub: Hub, schedule: Schedule) -> dict[str, list[Peak]]:
-    charged: dict[str, list[Peak]] = {}
-    for link in hub.links:
-        if (price := link.edge.peak_price) is not None:
-            periods = hub.axis.periods(link.edge.peak_period)
-            powers = listed(peaks(link.edge, schedule.series["flow", link.name], periods))
-            charged[link.name] = [
-                {"start": hub.axis.points[span.start].isoformat(), "peak": power, "cost": power * price}
-                for span, power in zip(spans(periods), powers, strict=True)
-            ]
-    return charged
 
 
 def _vehicles(hub: Hub, schedule: Schedule) -> dict[str, dict[str, Series]]:

@@ -26,8 +26,11 @@ from hubgraph.topology.schema.fields import (
     number,
     series,
 )
+from hubgraph.topology.schema.tariffs import Blocks, Peak, StandingCharge
 
 HOURS_A_YEAR = 8760
+SHORT_PEAK = "peak_price"
+"""The name of the charge that `peak_price` is short for."""
 
 Money = Annotated[float, number("money")]
 MoneyInTime = Annotated[Floats, series("money", NOT_NEGATIVE)]
@@ -138,6 +141,17 @@ class Edge(Section):
     )
     peak_period: Literal["month", "day", "horizon"] = doc("By the local calendar.", "month")
     peak_floor: SinglePower = doc("A peak already reached in the first period; at least this is charged.", 0)
+    peaks: dict[str, Peak] = doc("Peak charges by name, on the account `peak`.", {})
+    blocks: Blocks | None = doc("Prices by tier of each period's energy.", None)
+    standing_charge: StandingCharge | None = doc("Paid for each period, whatever flows.", None)
+
+    def peak_charges(self, axis: TimeAxis) -> dict[str, Peak]:
+        """`peaks`, with the one that `peak_price` is short for."""
+        if self.peak_price is None:
+            return self.peaks
+        price = np.broadcast_to(self.peak_price, axis.steps)
+        short = Peak.model_construct(price=price, period=self.peak_period, floor=self.peak_floor)
+        return {SHORT_PEAK: short, **self.peaks}
 
     def rates(self) -> Iterator[tuple[str, Floats]]:
         """Each account's cost per unit of energy."""
@@ -157,6 +171,9 @@ class Edge(Section):
             yield ("size",), "chooses this edge's `max`. Remove `max`; give what stands as `size.existing`."
         if self.peak_floor and self.peak_price is None:
             yield ("peak_floor",), "has no effect without `peak_price`."
+        for name in self.peaks:
+            if name in (SHORT_PEAK, "blocks", "standing_charge"):
+                yield ("peaks", name), "is the name of another kind of charge. Call this peak something else."
         if self.commitment:
             yield from self._commitment_findings(self.commitment)
 

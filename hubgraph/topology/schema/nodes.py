@@ -152,7 +152,7 @@ class GridEdge(Edge):
 
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         yield from super().findings(axis)
-        if self.price is None and self.cost is None and not self.costs:
+        if self.price is None and self.cost is None and not (self.costs or self.peaks or self.blocks):
             yield (), 'the key "price" is missing. Write `price: 0` if it is free.'
 
 

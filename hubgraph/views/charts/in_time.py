@@ -10,6 +10,8 @@ from hubgraph.views.charts.time_scale import MOST_STEPS, Clock, duration, window
 
 
 def _how_coarsened(panel: Panel) -> str:
+    if panel.shows_highest:
+        return "Highest of"
     if panel.tint:
         return "Mean and range of"
     return "Value at the end of" if panel.at_points else "Mean of"

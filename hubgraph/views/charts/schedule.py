@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from hubgraph.documents.dispatch import CarbonPeriod, DispatchDocument, Peak
+from hubgraph.documents.dispatch import CarbonPeriod, Charge, ChargedPeriod, DispatchDocument, Peak
 from hubgraph.documents.outline import EdgeOutline
 from hubgraph.series.axis import Floats
 from hubgraph.views.charts.colours import GREY, in_turn, node_colours
@@ -21,6 +21,23 @@ _PRICE_BASES = {
 }
 _MOST_VEHICLES = 11
 _LOW = 110
+
+
+def _peak_charges(schedule: DispatchDocument) -> dict[str, dict[str, Charge]]:
+    """By edge and name. A result that was saved with no `charges` has only those of `peak_price`."""
+    every = schedule.get("charges") or {
+        edge: {"peak_price": Charge(account="peak", period="", periods=list(map(_as_charged, periods)))}
+        for edge, periods in schedule["peaks"].items()
+    }
+    return {
+        edge: peaks
+        for edge, each in every.items()
+        if (peaks := {name: own for name, own in each.items() if own["account"] == "peak" and own["periods"]})
+    }
+
+
+def _as_charged(peak: Peak) -> ChargedPeriod:
+    return {"start": peak["start"], "measured": peak["peak"], "charged": peak["peak"], "cost": peak["cost"]}
 
 
 class ScheduleCharts:
@@ -147,7 +164,7 @@ class ScheduleCharts:
             "curtailment", "Renewable output and curtailment", panels, f"{amount} is curtailed."
         )
 
-    def _by_step(self, periods: Sequence[Peak | CarbonPeriod], figures: list[float]) -> Floats:
+    def _by_step(self, periods: Sequence[ChargedPeriod | CarbonPeriod], figures: list[float]) -> Floats:
         """Each period's figure, in every step of the period."""
         axis = self.timeline.axis
         starts = (datetime.fromisoformat(own["start"]) for own in periods)
@@ -155,18 +172,26 @@ class ScheduleCharts:
         return np.repeat(floats(figures), np.diff([*firsts, axis.steps]))
 
     def peaks(self) -> Iterator[Figure]:
-        for name, periods in self.schedule["peaks"].items():
+        for name, charges in _peak_charges(self.schedule).items():
             edge = self.hub["edges"][name]
-            flow = self._stacks({edge["node"]: self.schedule["flows"][name]})
-            peak = Series(
-                "Charged peak", self._by_step(periods, [own["peak"] for own in periods]), dash=DASHED
-            )
+            panels = [self._peak_panel(name, key, charge) for key, charge in charges.items()]
+            cost = sum(own["cost"] for charge in charges.values() for own in charge["periods"])
             yield from self.timeline.figures(
                 f"peak-{edge['source']}-{edge['target']}",
                 f"Peak of {edge['source']} → {edge['target']}",
-                [Panel("Power", self.units.power, flow, lines=[peak], height=160)],
-                f"The peaks cost {number(sum(own['cost'] for own in periods))} {self.units.money}.",
+                panels,
+                f"The peaks cost {number(cost)} {self.units.money}.",
             )
+
+    def _peak_panel(self, edge: str, name: str, charge: Charge) -> Panel:
+        """Only the flow in the charge's window is drawn, as only that can set the peak."""
+        node, periods = self.hub["edges"][edge]["node"], charge["periods"]
+        flow = floats(self.schedule["flows"][edge]) * (floats(charge.get("in_window", 1)) > 0)
+        label = f"{node}, in the window" if "in_window" in charge else node
+        stacks = [Series(label, flow, self.colours[node])] if is_active(flow) else []
+        title = "Charged peak" if name == "peak_price" else f"Charged peak: {name}"
+        line = Series(title, self._by_step(periods, [own["charged"] for own in periods]), dash=DASHED)
+        return Panel("Power", self.units.power, stacks, lines=[line], height=160, shows_highest=True)
 
     def carbon_periods(self) -> Iterator[Figure]:
         if len(periods := self.schedule["carbon"]["periods"]) > 1:

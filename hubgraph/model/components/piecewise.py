@@ -1,0 +1,52 @@
+"""The cost of an amount whose price changes by segment."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from hubgraph.model.equations import Equations
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.topology.piecewise import PriceCurve
+
+Reach = Callable[[], tuple[Floats, Floats]]
+"""The least and the most that each period's amount can be. It is asked only if a price falls."""
+
+
+def piecewise_cost(block: Equations, amount: Linear, curve: PriceCurve, steps: Ints, reach: Reach) -> Linear:
+    """In each period, dated by `steps`, with one variable for each segment k of the curve:
+
+    amount = sum over k of part[k], each within its segment's width
+    cost = sum over k of price[k] part[k]
+
+    If prices rise with the amount, the cheap segments fill first by themselves, and this is an LP. Where a
+    price falls, a binary z says whether the amount lies beyond that point:
+
+    the segments before it are full if z = 1, and those after it are empty if z = 0
+
+    The outer segments are then cut to the amount's reach.
+    """
+    if (curve.prices == curve.prices[0]).all():
+        only: Floats = curve.prices[0]
+        return amount * only
+    count, falls = len(amount), curve.falls
+    if falls:
+        start, most = reach()
+        lowest, highest = np.zeros_like(curve.prices), curve.parts(most) - curve.parts(start)
+    else:
+        start = np.zeros(count)
+        lowest, highest = curve.parts(start - np.inf), curve.parts(start + np.inf)
+    parts = [
+        block.variable(f"amount_{k}", high, lower=low, steps=steps)
+        for k, (low, high) in enumerate(zip(lowest, highest, strict=True))
+    ]
+    block.require("in_segments", (Linear.sum(parts, count) + start).equals(amount), steps=steps)
+    for (first, fall), (_, end) in pairwise(pairwise([0, *falls, len(parts)])):
+        beyond = block.variable(f"beyond_{fall}", steps=steps, binary=True)
+        for k in range(first, fall):
+            block.require(f"full_{k}", parts[k] >= beyond * highest[k], steps=steps)
+        for k in range(fall, end):
+            block.require(f"empty_{k}", parts[k] <= beyond * highest[k], steps=steps)
+    costs = [part * price for part, price in zip(parts, curve.prices, strict=True)]
+    return Linear.sum(costs, count) + curve.cost(start)

@@ -1,0 +1,145 @@
+"""What an edge pays by the period: peak charges, energy blocks and a standing charge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubgraph.model.blocks import EdgeBlock, HubBlock, solph_ends
+from hubgraph.model.components.piecewise import piecewise_cost
+from hubgraph.model.horizon import Horizon
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints, Mask, Period, TimeAxis, spans, sums_by
+from hubgraph.topology.hub import Link
+from hubgraph.topology.schema.tariffs import Peak, Ratchet
+
+
+def _numbers(horizon: Horizon, period: Period) -> Ints:
+    """The periods that the horizon touches, as the whole axis counts them."""
+    return np.unique(horizon.cut(horizon.axis.periods(period)))
+
+
+class TariffBlock(EdgeBlock):
+    """cost = sum over periods p of standing_charge[p] + the blocks' piecewise cost of energy[p]
+
+    energy[p] = sum over t in p of flow[t] dt, with what earlier rolling windows drew
+    """
+
+    def build(self, link: Link) -> None:
+        edge, horizon = link.edge, self.horizon
+        for name, peak in edge.peak_charges(horizon.axis).items():
+            PeakBlock.once(self, f"{link.name}: {name}", solph_ends(self, link), link, name, peak)
+        if edge.blocks:
+            self._charge_blocks(link)
+        if standing := edge.standing_charge:
+            amounts = standing.amounts(horizon.axis)[_numbers(horizon, standing.period)]
+            lasts = horizon.period_bounds(standing.period)[1] - 1
+            self.pay_lump("standing", link.node, Linear.fixed(amounts), lasts)
+
+    def _charge_blocks(self, link: Link) -> None:
+        horizon, spec = self.horizon, link.edge.blocks
+        assert spec
+        periods, lasts = horizon.periods(spec.period), horizon.period_bounds(spec.period)[1] - 1
+        drawn = horizon.past(("flow", link.name))[horizon.opened(spec.period)].sum() * horizon.dt
+        carried, hours = horizon.carried(spec.period, drawn), self.assembly.weights * horizon.dt
+        energy = self.variable("energy", steps=lasts)
+        metered = (self.flow_of(link) * hours).grouped(periods) + carried
+        self.require("metered", energy.equals(metered), steps=lasts)
+
+        def reach() -> tuple[Floats, Floats]:
+            return carried, carried + sums_by(periods, self.finite_limit(link, self.limit_of(link)) * hours)
+
+        curve = spec.curve(horizon.axis).in_periods(_numbers(horizon, spec.period))
+        self.pay_lump("blocks", link.node, piecewise_cost(self, energy, curve, lasts, reach), lasts)
+
+
+class PeakBlock(HubBlock):
+    """cost = sum over periods p of the piecewise cost of charged[p]
+
+    peak[p] >= flow[t] for each t of p in the window, and the first peak is at least the floor
+    charged[p] >= peak[p], and with a ratchet also one of:
+
+    charged[p] >= share peak[q], for each of the earlier months q
+    charged[p] >= share highest, where highest >= flow[t] for each t in the ratchet's window
+
+    The columns that bound flows are published under ("peak", edge, name), each in the steps that it bounds,
+    and the ratchet's with "ratchet" added to that key. Earlier rolling windows set lower bounds.
+    """
+
+    def build(self, link: Link, name: str, spec: Peak) -> None:
+        horizon, axis = self.horizon, self.horizon.axis
+        self.flow, self.key = self.flow_of(link), ("peak", link.name, name)
+        past = horizon.past(("flow", link.name))
+        self.periods, self.due = self._open_periods(spec)
+        if not len(self.periods):
+            return
+        so_far = _over_axis(axis, past)
+        charged = peak = self.variable(
+            "peak", lower=spec.measured(axis, so_far)[self.periods], steps=self.due
+        )
+        positions = np.searchsorted(self.periods, horizon.cut(axis.periods(spec.period)))
+        self._bound_flow("under_peak", peak, positions, horizon.cut(spec.steps(axis)), self.key)
+        least = spec.charged(axis, so_far)[self.periods]
+        if spec.ratchet:
+            charged = self.variable("charged_peak", lower=least, steps=self.due)
+            self.require("own_peak", charged >= peak, steps=self.due)
+            self._ratchet(spec.ratchet, charged, peak)
+
+        def reach() -> tuple[Floats, Floats]:
+            limit = self.finite_limit(link, self.limit_of(link))
+            return least, spec.charged(axis, _over_axis(axis, past, limit))[self.periods]
+
+        curve = spec.curve(axis).in_periods(self.periods)
+        cost = piecewise_cost(self, charged, curve, self.due, reach)
+        owed = _OwedForPeaks(spec, axis, self.periods, past, self.flow) if curve.falls else None
+        self.pay_lump("peak", link.node, cost, self.due, exact=owed)
+
+    def _open_periods(self, spec: Peak) -> tuple[Ints, Ints]:
+        """The charged periods that have begun and are not yet paid, and the step in which each falls due.
+
+        A ratchet's window may raise the charge of a period that is over, so a rolling run pays after it.
+        """
+        horizon, axis = self.horizon, self.horizon.axis
+        firsts, due = np.array([(own.start, own.stop - 1) for own in spans(axis.periods(spec.period))]).T
+        if spec.ratchet and spec.ratchet.window and not horizon.is_whole:
+            due = np.maximum(due, np.flatnonzero(spec.ratchet.window.steps).max(initial=0))
+        periods = np.flatnonzero(spec.is_charged(axis) & (firsts < horizon.stop) & (due >= horizon.start))
+        return periods, due[periods] - horizon.start
+
+    def _bound_flow(self, name: str, peaks: Linear, of_step: Ints, where: Mask, key: tuple[str, ...]) -> None:
+        steps = np.flatnonzero(where)
+        ceiling = peaks.mixed(steps, of_step[steps], 1.0, self.horizon.size)
+        self.require(name, self.flow <= ceiling, where=where)
+        self.publish(key, ceiling)
+
+    def _ratchet(self, spec: Ratchet, charged: Linear, peak: Linear) -> None:
+        horizon = self.horizon
+        if spec.window is None:
+            apart = np.subtract.outer(self.periods, self.periods)
+            later, earlier = np.nonzero((apart > 0) & (apart <= (spec.months or 0)))
+            self.require("ratchet", charged[later] >= peak[earlier] * spec.share, steps=self.due[later])
+        elif (inside := horizon.cut(spec.window.steps)).any():
+            highest = self.variable("ratchet_peak", steps=np.flatnonzero(inside)[-1:])
+            only = np.zeros(horizon.size, dtype=np.int64)
+            self._bound_flow("under_ratchet", highest, only, inside, (*self.key, "ratchet"))
+            self.require("ratchet", charged >= highest.repeated(len(charged)) * spec.share, steps=self.due)
+
+
+def _over_axis(axis: TimeAxis, *parts: Floats) -> Floats:
+    """The first steps of a flow, and nothing after them."""
+    known = np.concatenate(parts)
+    return np.pad(known, (0, axis.steps - len(known)))
+
+
+@dataclass(frozen=True)
+class _OwedForPeaks:
+    """A search that stops within its gap may leave a binary on a tier that the true peak does not reach."""
+
+    spec: Peak
+    axis: TimeAxis
+    periods: Ints
+    past: Floats
+    flow: Linear
+
+    def __call__(self, columns: Floats) -> Floats:
+        flow = _over_axis(self.axis, self.past, self.flow.at(columns))
+        return self.spec.curve(self.axis).cost(self.spec.charged(self.axis, flow))[self.periods]
