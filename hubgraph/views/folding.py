@@ -105,7 +105,7 @@ class Folding:
         return node
 
     def _edge(self, copies: list[EdgeOutline]) -> EdgeOutline:
-        edge = cast(EdgeOutline, _merged(copies, averaged=False))
+        edge = cast(EdgeOutline, _merged(copies, averaged=False)).copy()
         edge["source"], edge["target"] = self.name(edge["source"]), self.name(edge["target"])
         edge["node"], edge["bus"] = self.name(edge["node"]), self.name(edge["bus"])
         efficiencies = [value for own in copies for value in own["efficiency"] or ()]

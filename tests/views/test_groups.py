@@ -46,6 +46,15 @@ def test_powers_are_summed_and_prices_averaged(result):
     assert result["flows"]["el->street/h2/pump"] == pytest.approx([2, 2])
 
 
+def test_folding_leaves_the_result_as_it_was():
+    topology = street()
+    topology["nodes"]["pipe"] = {"type": "converter", "from": "street/h1/heat", "to": {"street/h2/heat": 0.9}}
+    summary = solve(topology).summary
+    before = json.dumps(summary)
+    assert "pipe->street/*/heat ×3" in folded_schedule(summary)["hub"]["edges"]
+    assert json.dumps(summary) == before
+
+
 def test_copies_on_different_feeders_stay_apart(tmp_path):
     rows = [{"name": n, "feeder": feeder} for n, feeder in enumerate(["el", "el", "east", "east", "west"])]
     topology = street(street={"template": "house", "each": rows}) | {"buses": ["el", "east", "west"]}
