@@ -20,7 +20,6 @@ _MODELS: list[type[BaseModel]] = [
     Units,
     Time,
     Bus,
-    *NODE_TYPES.values(),
     storage.LevelRange,
     *RESPONSE_TYPES.values(),
     elastic.PriceRange,
@@ -169,7 +168,8 @@ def _linked(schema: Any) -> Any:
 
 
 def json_schema() -> Schema:
-    made = models_json_schema([(model, "validation") for model in _MODELS], schema_generator=_Generator)[1]
+    models = [*_MODELS, *NODE_TYPES.values()]
+    made = models_json_schema([(model, "validation") for model in models], schema_generator=_Generator)[1]
     definitions: Schema = _linked(made["$defs"])
     for side, edge in (("from", "Input"), ("to", "Output")):
         ends = definitions["Converter"]["properties"][side]

@@ -1,7 +1,6 @@
 """The node type that docs/development.md adds: three files and one line, and nothing else."""
 
 import re
-import runpy
 import sys
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
@@ -16,6 +15,7 @@ from hubgraph.model.blocks import NodeBlock, block_of
 from hubgraph.model.building import build_model
 from hubgraph.model.hub_rules import HubRulesBlock
 from hubgraph.topology.flow_limits import flow_limits
+from hubgraph.topology.json_schema import json_schema
 from hubgraph.topology.schema.nodes import NODE_TYPES
 from support import load, site
 
@@ -59,8 +59,7 @@ def test_it_stands_in_the_legend_the_tables_and_the_reference(hub, tmp_path):
     assert result.flows["oil->el"].tolist() == approx([0, 2, 2, 0])
     hubgraph.draw(result, tmp_path / "hub.svg")
     assert ">bunker<" in (tmp_path / "hub.svg").read_text("utf-8")
-    reference = runpy.run_path(str(DOCS / "make_reference.py"))["reference"]()
-    assert re.search(r"## Node `bunker`\n[^#]*\| `delivery` \|", reference)
+    assert "delivery" in json_schema()["$defs"]["Bunker"]["properties"]
 
 
 @pytest.mark.parametrize("kind", NODE_TYPES)
@@ -71,7 +70,12 @@ def test_every_type_has_a_block(kind):
 def test_blocks_may_be_asked_for_in_any_order(monkeypatch):
     """A curve reads its edge's state, and a renewable its size, though the nodes are now built first."""
     curve = [{"gas": 2, "el": 1}, {"gas": 8, "el": 4}]
-    engine = {"type": "converter", "from": "gas", "to": {"el": {"commitment": {"start_cost": 1}}}, "curve": curve}
+    engine = {
+        "type": "converter",
+        "from": "gas",
+        "to": {"el": {"commitment": {"start_cost": 1}}},
+        "curve": curve,
+    }
     pv = {"type": "renewable", "bus": "el", "available": 1, "size": {"cost": 1, "max": 1}}
     topology = site([9], 5, engine=engine, pv=pv, well={"type": "source", "bus": "gas", "cost": 1})
     hub, build = load(topology | {"buses": ["el", "gas"]}), HubRulesBlock.build

@@ -160,7 +160,7 @@ def _legend(subject: Subject) -> list[list[Key]]:
     symbols = [Key(rectangle(Box(0, -8, 7, 16), rx=2, fill=MUTED), "bus", 7)]
     symbols += [
         Key(shape(kind, Box(0, -7, 26, 14), MUTED), kind.replace("_", " "))
-        for kind in _KINDS
+        for kind in (*_KINDS, *sorted(kinds.difference(_KINDS)))
         if kind in kinds
     ]
     used = {mark for node in nodes for mark in subject.marks(node)}
