@@ -8,7 +8,8 @@
 #   hubgraph compare FILE --study envelope --scenario I --scenario II --scenario III
 #   hubgraph compare FILE --study envelope --scenario IV --scenario V --budget 1.1
 #
-# Numbers in brackets are the paper's equations. The profiles are generated, so totals are not the paper's.
+# Numbers in brackets are the paper's equations. The profiles are generated, after what the text says of them.
+# The paper prints no result as a number, so nothing is fitted.
 name: Adjustable capability (Li et al. 2023)
 units: {power: kW, currency: CNY, carbon: kg}
 time: {start: 2025-01-15, step: 1h, steps: 24}

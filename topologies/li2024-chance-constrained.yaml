@@ -10,7 +10,8 @@
 #   hubgraph sweep FILE --vary reserve.confidence=0.5:1:0.1               Figure 7
 #
 # Numbers in brackets are the paper's equations, and values are from its Table 1 unless marked.
-# The profiles are generated, so totals are not the paper's.
+# The profiles are generated. Their scale and shape, and each `&name` value marked fitted, are fitted to
+# scenario_1 alone by fit_papers.py; the other scenarios are a test.
 name: Chance-constrained reserve (Li et al. 2024)
 units: {power: kW, currency: CNY, carbon: kg}
 time: {start: 2025-01-15, step: 1h, steps: 24}
@@ -29,7 +30,7 @@ nodes:
   grid:
     type: grid
     bus: electricity
-    import: {price: tariff, max: 500, emissions: 0.9, allowance: 0.5}    # assumed carbon factors
+    import: {price: tariff, max: 500, emissions: &grid_emissions 0.7043, allowance: &allowance 0.4127}  # fitted
   heat_network:                    # (23); (12) prices heat at the tariff
     type: grid
     bus: heat
@@ -40,7 +41,7 @@ nodes:
     type: renewable
     bus: electricity
     available:
-      weibull: {shape: 2, scale: wind_scale}                 # assumed shape
+      weibull: {shape: &wind_shape 3.5, scale: wind_scale}     # fitted
       rated: 500
       cut_in: 3 m/s
       rated_speed: 15 m/s
@@ -52,7 +53,7 @@ nodes:
       beta: {mean: pv_mean, std: {series: pv_mean, scale: 0.3}}          # assumed std
       rated: 360
 
-  turbine:
+  turbine:                         # the heat balance (23) leaves out its heat
     type: converter
     from: {gas: 3}                 # assumed; per kWh of electricity
     to:
@@ -61,8 +62,7 @@ nodes:
         costs: {fuel: 0.35}        # (17)
         commitment: {min: 30, running_cost: 1.2, start_cost: 1.6, stop_cost: 1.6}
         emissions: 0.6             # assumed
-        allowance: 0.5             # assumed
-      heat: 0.65                   # assumed (9): 15 % lost, 85 % recovered, 90 % delivered
+        allowance: *allowance
   electric_boiler: {type: converter, from: electricity, to: {heat: {efficiency: 0.99, max: 300}}}
 
   battery:
@@ -107,7 +107,7 @@ nodes:
             - [0.012, 0.01, -0.1]
   heat_demand: {type: demand, bus: heat, profile: heat_load, response: {shift: *shift}}
 
-carbon: {price: 0.25}              # (16)
+carbon: {price: 0.40}              # (16), as every column of Table 2 implies
 
 reserve:                           # (13), (25-28)
   bus: electricity
@@ -128,3 +128,6 @@ scenarios:
   # Table 3, rows 1 and 3
   less_response: {series.shift_down: 5%, series.shift_up: 10%, series.interruptible: 5%}
   more_response: {series.shift_down: 20%, series.shift_up: 40%, series.interruptible: 35%}
+  # Scenario 3 with the other side of a contradiction
+  as_printed: {carbon.price: 0.25}                           # Table 1
+  turbine_heat: {nodes.turbine.to.heat: 0.65}                # (9), assumed: 15 % lost, 85 % recovered, 90 % delivered

@@ -8,7 +8,8 @@
 #   hubgraph compare FILE --study pareto --objectives cost,curtailment     Tables IV to VI
 #
 # Numbers in brackets are the paper's equations, and values are from its Tables I and II unless marked.
-# The profiles are generated, so totals are not the paper's.
+# The profiles are generated. Their scale and shape, and each `&name` value marked fitted, are fitted to
+# scenario_1 alone by fit_papers.py; the other scenarios are a test.
 name: Carbon ladder (Luo et al. 2024)
 units: {power: kW, currency: CNY, carbon: kg}
 time: {start: 2025-01-15, step: 1h, steps: 24}
@@ -18,6 +19,7 @@ series:
   # What the hub pays (Figure 4), and what it asks of its users in the periods of Figure 6.
   tariff:                          # assumed
     by_time: {10:00-12:00: 1.10, 20:00-22:00: 1.10, 23:00-07:00: 0.38, otherwise: 0.68}
+    scale: &tariff_scale 0.4559         # fitted
   power_price:                     # assumed
     by_time: {10:00-12:00: 1.20, 20:00-22:00: 1.20, 00:00-07:00: 0.42, otherwise: 0.78}
   heat_price:                      # assumed
@@ -26,6 +28,10 @@ series:
   transferable: 20%
   reducible: 20%
   fungible: 10%
+  # Table I's carbon factors contradict Table IV, whose figures need its numbers to be per kWh. The scenario
+  # as_printed has the table's units.
+  gas_emissions: 0.22              # (16), printed as 220 g/m3
+  heat_allowance: 0.102            # (13-14), printed as 0.102 t/GJ
 
 buses:
   electricity: {}
@@ -44,36 +50,40 @@ nodes:
       costs: {pollution: 0.15}     # assumed (33)
   gas_grid: {type: grid, bus: gas, import: {price: 2.83 CNY/m3}}         # Section IV-A
 
-  wind: {type: renewable, bus: electricity, available: wind_output, costs: {maintenance: 0.02}}   # assumed
-  pv: {type: renewable, bus: electricity, available: pv_output, costs: {maintenance: 0.024}}      # assumed
+  wind: {type: renewable, bus: electricity, available: wind_output, costs: {maintenance: &upkeep 0.01481}}   # fitted
+  pv: {type: renewable, bus: electricity, available: pv_output, costs: {maintenance: *upkeep}}
 
   chp:                             # a micro turbine and its heat recovery boiler
     type: converter
-    from: {gas: {emissions: 220 g/m3}}                       # (16)
+    from: {gas: {emissions: gas_emissions}}
     to:
       electricity:
         efficiency: 0.35
         max: 100
         ramp_up: 10 kW/min
         ramp_down: 10 kW/min
-        allowance: 612 g/kWh       # (13): 6 MJ/kWh x 0.102 t/GJ
-        costs: {maintenance: 0.04, pollution: 0.1}           # assumed
-      heat: {efficiency: 0.5525, allowance: 0.102 t/GJ}      # (15): 0.85 x (1 - 0.35)
+        allowance: 612 g/kWh       # (13): 6 x 0.102, in either reading
+        costs: {maintenance: 0.04, pollution: &chp_pollution 0.09686}       # assumed; fitted
+      heat: {efficiency: 0.5525, allowance: heat_allowance}  # (15): 0.85 x (1 - 0.35)
   gas_boiler:
     type: converter
-    from: {gas: {emissions: 220 g/m3}}
+    from: {gas: {emissions: gas_emissions}}
     to:
       heat:
         efficiency: 0.9
         max: 300
         ramp_up: 15 kW/min
         ramp_down: 15 kW/min
-        allowance: 0.102 t/GJ      # (14)
-        costs: {maintenance: 0.02, pollution: 0.05}          # assumed
+        allowance: heat_allowance
+        costs: {maintenance: 0.02, pollution: &boiler_pollution 0.04686}    # assumed; fitted
   p2g:
     type: converter
     from: {electricity: {max: 60, ramp_up: 5 kW/min, ramp_down: 5 kW/min}}
-    to: {gas: {efficiency: 0.7, emissions: -220 g/m3, costs: {maintenance: 0.03}}}       # assumed cost
+    to:
+      gas:
+        efficiency: 0.7
+        emissions: {series: gas_emissions, scale: -1}
+        costs: {maintenance: 0.03} # assumed
 
   # The optimiser picks each store's first level, and the day is assumed to end there.
   battery:
@@ -165,3 +175,5 @@ scenarios:
   scenario_8: {nodes.heat_demand.response: null}
   scenario_9: {nodes.electric_demand.response: null}
   scenario_10: {}
+  # Scenario 4 with Table I's units: 220 g/m3 at 9.78 kWh/m3, and 0.102 t/GJ
+  as_printed: {series.gas_emissions: 0.022495, series.heat_allowance: 0.3672}

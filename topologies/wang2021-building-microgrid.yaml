@@ -9,7 +9,9 @@
 #   hubgraph sweep FILE --vary nodes.pv.available.confidence=0.75:0.95:0.05 \
 #     --vary series.share=0%:40%:0.5% --target "curtailment<=0"           Table 2
 #
-# Numbers in brackets are the paper's equations. The profiles are generated, so totals are not the paper's.
+# Numbers in brackets are the paper's equations.
+# The profiles are generated. Their scale and shape, and each `&name` value marked fitted, are fitted to
+# summer_no_response alone by fit_papers.py; the other scenarios are a test.
 name: Building microgrid (Wang et al. 2021)
 units: {power: kW, currency: CNY}
 time: {start: 2025-07-15, step: 1h, steps: 24}
@@ -17,7 +19,9 @@ data: wang2021-summer-loads.csv    # generated, after Figure 4
 
 series:
   # The periods are those of Section 4.1.1.
-  tariff: {by_time: {08:00-12:00: 1.10, 17:00-20:00: 1.10, 00:00-08:00: 0.35, otherwise: 0.70}}   # assumed
+  tariff:
+    by_time: {08:00-12:00: 1.10, 17:00-20:00: 1.10, 00:00-08:00: 0.35, otherwise: 0.70}  # assumed
+    scale: &tariff_scale 1.148         # fitted
   share: 10%                       # of each load, up or down (Section 4.1.1)
 
 buses:

@@ -7,7 +7,8 @@
 #   hubgraph solve FILE --scenario scheme_2
 #
 # Numbers in brackets are the paper's equations. It prints no unit's rating, so most values are assumed.
-# The profiles are generated, so totals are not the paper's.
+# The profiles are generated. Their scale and shape, and each `&name` value marked fitted, are fitted to
+# scheme_2 alone by fit_papers.py; the other scenarios are a test.
 name: CHP microgrid (Wang 2023)
 units: {power: kW, currency: CNY}  # assumed: the paper names no currency
 time: {start: 2025-01-15, step: 1h, steps: 24}
@@ -30,11 +31,11 @@ nodes:
     export: {price: sell, max: 60}                           # assumed max
     ramp_up: 40                    # assumed; on the net exchange (27)
     ramp_down: 40                  # assumed
-  gas_grid: {type: grid, bus: gas, import: {costs: {gas: 2.5 CNY/m3}}}   # assumed
+  gas_grid: {type: grid, bus: gas, import: {costs: {gas: &gas_price 1.911 CNY/m3}}}   # fitted
 
   # Maintenance is paid on each unit's output (12).
-  wind: {type: renewable, bus: electricity, available: wind_output, costs: {maintenance: 0.02}}   # assumed
-  pv: {type: renewable, bus: electricity, available: pv_output, costs: {maintenance: 0.02}}       # assumed
+  wind: {type: renewable, bus: electricity, available: wind_output, costs: {maintenance: &upkeep 0.02967}}   # fitted
+  pv: {type: renewable, bus: electricity, available: pv_output, costs: {maintenance: *upkeep}}
 
   micro_turbine:                   # (14-16)
     type: converter
@@ -90,7 +91,7 @@ nodes:
     profile: electric_heating
     response:                      # (5-6): users turn to central heating
       switch: {type: substitutable, with: heat_demand, ratio: 1, max: 50%, compensation: 0.1}   # assumed
-  heat_demand: {type: demand, bus: heat, profile: heat_load, price: 0.1}                 # (13), assumed price
+  heat_demand: {type: demand, bus: heat, profile: heat_load, price: &heat_price 0.115}     # (13), fitted
 
 scenarios:                         # Sections 5.2 to 5.4
   scheme_1:                        # the turbine follows the heat load
