@@ -90,7 +90,9 @@ FITS = {
         },
         [
             Target("energy bill", 932.044, cost_of("import")),
-            Target("PV over what loads and stores can take, at its least in 10:00-14:00", 1, _least_noon_cover),
+            Target(
+                "PV over what loads and stores can take, at its least in 10:00-14:00", 1, _least_noon_cover
+            ),
         ],
     ),
     "li2024": Fit(

@@ -1,8 +1,8 @@
 """Write the papers' generated profiles: `python topologies/generate_profiles.py [FOLDER]`.
 
 The papers print their profiles only as figures. Each one here runs through a few points chosen from what the
-text says of its shape, with a little seeded noise. The factors on those points come from `fit_papers.py`, which
-keeps them in `fitted_values.csv`.
+text says of its shape, with a little seeded noise. The factors on those points come from `fit_papers.py`,
+which keeps them in `fitted_values.csv`.
 """
 
 import csv
@@ -57,7 +57,7 @@ def _table(rows: list[list[str]]) -> str:
 
 
 def li2023(noise: random.Random, _fitted: Values) -> dict[str, str]:
-    """Loads are higher by day and wind by night, and PV is highest in hours 10 to 15. Sizes follow Table 1."""
+    """Loads are higher by day and wind by night, and PV is highest in hours 10 to 15."""
     columns = {
         "electric_load": through({0: 950, 4: 850, 8: 1500, 11: 2000, 15: 1650, 19: 2000, 22: 1250}, noise),
         "heat_load": through({0: 950, 4: 900, 8: 1400, 12: 1600, 17: 1650, 21: 1250}, noise),
@@ -69,7 +69,7 @@ def li2023(noise: random.Random, _fitted: Values) -> dict[str, str]:
 
 
 def wang2021(noise: random.Random, fitted: Values) -> dict[str, str]:
-    """PV is in surplus at summer noon. Winter needs no cooling, and takes summer's factor on electric load."""
+    """PV is in surplus at summer noon. Winter has no cooling, and summer's factor on electric load."""
     load, noon = fitted["electric_load"], fitted["noon_load"]
     summer = {
         "electric_load": through(
@@ -167,7 +167,9 @@ def profiles_of(paper: str, fitted: Values) -> dict[str, str]:
 def profiles() -> dict[str, str]:
     """Each file's text, by its name."""
     return {
-        name: text for paper, fitted in fitted_values().items() for name, text in profiles_of(paper, fitted).items()
+        name: text
+        for paper, fitted in fitted_values().items()
+        for name, text in profiles_of(paper, fitted).items()
     }
 
 

@@ -41,7 +41,7 @@ nodes:
     type: renewable
     bus: electricity
     available:
-      weibull: {shape: &wind_shape 3.5, scale: wind_scale}     # fitted
+      weibull: {shape: &wind_shape 3.5, scale: wind_scale}   # fitted
       rated: 500
       cut_in: 3 m/s
       rated_speed: 15 m/s
@@ -130,4 +130,5 @@ scenarios:
   more_response: {series.shift_down: 20%, series.shift_up: 40%, series.interruptible: 35%}
   # Scenario 3 with the other side of a contradiction
   as_printed: {carbon.price: 0.25}                           # Table 1
-  turbine_heat: {nodes.turbine.to.heat: 0.65}                # (9), assumed: 15 % lost, 85 % recovered, 90 % delivered
+  turbine_heat:
+    nodes.turbine.to.heat: 0.65    # (9), assumed: 15 % lost, 85 % recovered, 90 % delivered

@@ -4,7 +4,7 @@
 # Ladder-type Carbon Emission Trading and Refined Load Demand Response", Journal of Modern Power Systems and
 # Clean Energy, online 2023. https://doi.org/10.35833/MPCE.2023.000230
 #
-#   hubgraph pareto FILE --objectives cost,curtailment                     Figure 5 and Table III
+#   hubgraph pareto FILE --objectives cost,curtailment --scenario scenario_3      a front, as in Figure 5
 #   hubgraph compare FILE --study pareto --objectives cost,curtailment     Tables IV to VI
 #
 # Numbers in brackets are the paper's equations, and values are from its Tables I and II unless marked.
@@ -19,7 +19,7 @@ series:
   # What the hub pays (Figure 4), and what it asks of its users in the periods of Figure 6.
   tariff:                          # assumed
     by_time: {10:00-12:00: 1.10, 20:00-22:00: 1.10, 23:00-07:00: 0.38, otherwise: 0.68}
-    scale: &tariff_scale 0.4559         # fitted
+    scale: &tariff_scale 0.4559    # fitted
   power_price:                     # assumed
     by_time: {10:00-12:00: 1.20, 20:00-22:00: 1.20, 00:00-07:00: 0.42, otherwise: 0.78}
   heat_price:                      # assumed
@@ -63,7 +63,7 @@ nodes:
         ramp_up: 10 kW/min
         ramp_down: 10 kW/min
         allowance: 612 g/kWh       # (13): 6 x 0.102, in either reading
-        costs: {maintenance: 0.04, pollution: &chp_pollution 0.09686}       # assumed; fitted
+        costs: {maintenance: 0.04, pollution: &chp_pollution 0.09686}     # assumed maintenance, fitted pollution
       heat: {efficiency: 0.5525, allowance: heat_allowance}  # (15): 0.85 x (1 - 0.35)
   gas_boiler:
     type: converter
@@ -75,7 +75,7 @@ nodes:
         ramp_up: 15 kW/min
         ramp_down: 15 kW/min
         allowance: heat_allowance
-        costs: {maintenance: 0.02, pollution: &boiler_pollution 0.04686}    # assumed; fitted
+        costs: {maintenance: 0.02, pollution: &boiler_pollution 0.04686}  # assumed maintenance, fitted pollution
   p2g:
     type: converter
     from: {electricity: {max: 60, ramp_up: 5 kW/min, ramp_down: 5 kW/min}}

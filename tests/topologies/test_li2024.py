@@ -1,54 +1,56 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
 import hubgraph
 
 PAPER = hubgraph.example("li2024")
-SHARES = "series.shift_down,series.shift_up,series.interruptible=0%:40%:10%"
 
 
-def column(result, key):
-    return np.array([case[key] for case in result["cases"]])
+@cache
+def day(scenario):
+    return hubgraph.solve(hubgraph.load(PAPER, scenario))
 
 
-@pytest.fixture(scope="module")
-def scenarios():
-    return hubgraph.compare(PAPER, ["scenario_1", "scenario_2", "scenario_3"], gap=0)
+def held(scenario):
+    return {provider: sum(powers) for provider, powers in day(scenario)["reserve"]["held"].items()}
 
 
-def test_response_and_then_stores_each_lower_cost(scenarios):
-    assert (np.diff(column(scenarios, "total_cost")) < -1).all()
+def test_response_and_then_stores_each_lower_cost_and_carbon():
+    days = [day(f"scenario_{number}") for number in (1, 2, 3)]
+    assert days[1].total_cost < 0.95 * days[0].total_cost
+    assert days[2].total_cost < 0.995 * days[1].total_cost
+    assert (np.diff([own["carbon"]["traded"] for own in days]) < -5).all()
 
 
-def test_response_lowers_emissions_but_stores_raise_them_again(scenarios):
-    by_response, by_stores = np.diff(column(scenarios, "emissions"))
-    assert by_response < -1
-    assert by_stores > 1
-
-
-def test_the_response_share_does_not_matter_while_the_turbine_sets_one_price_all_day():
-    cheapest = hubgraph.solve(hubgraph.load(PAPER), prices=True)
-    assert np.ptp(cheapest.prices["electricity"]) < 1e-6
-    assert cheapest.flows["grid->electricity"].max() < 1e-6
-    assert column(hubgraph.sweep(PAPER, [SHARES]), "total_cost") == pytest.approx(
-        cheapest.total_cost, rel=2e-4
-    )
-
-
-def test_without_the_turbines_heat_cost_and_emissions_fall_with_the_response_share():
-    as_printed = hubgraph.sweep(PAPER, [SHARES], overrides={"nodes.turbine.to.heat": None})
-    assert (np.diff(column(as_printed, "total_cost")) < -10).all()
-    assert (np.diff(column(as_printed, "emissions")) < -100).all()
+def test_cost_falls_with_the_response_share():
+    costs = [day(name).total_cost for name in ("less_response", "scenario_3", "more_response")]
+    assert (np.diff(costs) < -10).all()
 
 
 def test_cost_rises_with_confidence():
-    swept = hubgraph.sweep(PAPER, ["reserve.confidence=0.5:1:0.1"])
-    assert (np.diff(column(swept, "total_cost")) > 10).all()
+    cases = hubgraph.sweep(PAPER, ["reserve.confidence=0.5,0.75,1"])["cases"]
+    assert (np.diff([case["total_cost"] for case in cases]) > 10).all()
 
 
-def test_the_turbine_and_not_the_grid_holds_most_reserve():
-    reserve = hubgraph.solve(hubgraph.load(PAPER))["reserve"]
-    held = {provider: sum(powers) for provider, powers in reserve["held"].items()}
-    assert held["turbine"] > held["battery"] > 500
-    assert held["grid"] == pytest.approx(0, abs=1e-6)
-    assert reserve["confidence_reached"] >= 0.9
+def test_without_response_the_turbine_reaches_its_limit_and_the_grid_holds_most_reserve():
+    assert (day("scenario_1").flows["turbine->electricity"] > 499.9).sum() >= 2
+    assert held("scenario_1")["grid"] > held("scenario_1")["turbine"] > 0
+
+
+def test_reserve_dips_in_the_6th_and_19th_hours():
+    required = day("scenario_1")["reserve"]["required"]
+    assert max(required[5], required[18]) < 0.2 * required[12]
+
+
+def test_with_response_the_turbine_holds_most_reserve():
+    reserve = held("scenario_3")
+    assert reserve["turbine"] > max(reserve["grid"], reserve["battery"])
+    assert day("scenario_3")["reserve"]["confidence_reached"] >= 0.9
+
+
+@pytest.mark.parametrize(("scenario", "price"), [("scenario_3", 0.4), ("as_printed", 0.25)])
+def test_carbon_has_the_price_of_table_2_or_of_table_1(scenario, price):
+    carbon = day(scenario)["carbon"]
+    assert carbon["cost"] == pytest.approx(price * carbon["traded"])

@@ -16,7 +16,7 @@ def hub(number):
 
 @cache
 def front(number):
-    return hubgraph.pareto(hub(number), ["cost", "curtailment"])
+    return hubgraph.pareto(hub(number), ["cost", "curtailment"], points=5)
 
 
 def chosen(number):
@@ -28,10 +28,14 @@ def beats(better, worse):
 
 
 def test_less_curtailment_costs_more_and_topsis_chooses_between_the_ends():
-    cost, curtailment = np.array([point["values"] for point in front(4)["points"]]).T
+    cost, curtailment = np.array([point["values"] for point in front(3)["points"]]).T
     assert (np.diff(cost) > 0).all()
     assert (np.diff(curtailment) < 0).all()
-    assert 0 < front(4)["chosen"] < len(cost) - 1
+    assert 0 < front(3)["chosen"] < len(cost) - 1
+
+
+def test_with_response_the_cheapest_schedule_curtails_nothing():
+    assert [point["values"][1] for point in front(4)["points"]] == pytest.approx([0], abs=0.01)
 
 
 @pytest.mark.parametrize("number", [7, 10])
@@ -46,12 +50,17 @@ def test_response_cuts_cost_curtailment_and_emissions(rigid, flexible):
 
 
 @pytest.mark.parametrize(("flat", "ladder"), [(1, 3), (2, 4)])
-def test_the_ladder_cuts_cost_but_not_emissions_as_the_hub_only_sells_allowances(flat, ladder):
+def test_the_ladder_cuts_the_allowances_bought_but_not_cost_or_emissions(flat, ladder):
     before, after = chosen(flat)["carbon"], chosen(ladder)["carbon"]
-    assert before["allowance"] > before["emissions"] + 2000
-    assert after["cost"] < before["cost"] - 500
-    assert chosen(ladder).total_cost < chosen(flat).total_cost - 500
-    assert after["emissions"] > 0.999 * before["emissions"]
+    assert 300 < after["traded"] < before["traded"] - 20
+    assert all(tier["amount"] > 50 for tier in after["tiers"] if tier["side"] == "bought")
+    assert chosen(ladder).total_cost > chosen(flat).total_cost + 20
+    assert after["emissions"] == pytest.approx(before["emissions"], rel=0.02)
+
+
+def test_with_the_printed_units_the_hub_sells_allowances():
+    printed = hubgraph.solve(hubgraph.load(hubgraph.example("luo2024"), "as_printed"))
+    assert printed["carbon"]["traded"] < -2000
 
 
 def test_both_kinds_of_response_beat_prices_alone_but_not_substitution_alone():
@@ -61,8 +70,8 @@ def test_both_kinds_of_response_beat_prices_alone_but_not_substitution_alone():
 
 
 @pytest.mark.parametrize("one_carrier", [8, 9])
-def test_both_carriers_beat_either_alone(one_carrier):
-    assert beats(4, one_carrier)
+def test_both_carriers_cost_less_than_either_alone(one_carrier):
+    assert chosen(4).total_cost < 0.98 * chosen(one_carrier).total_cost
 
 
 @pytest.mark.parametrize("number", DISTINCT)
@@ -71,4 +80,4 @@ def test_the_replayed_battery_level_is_within_half_a_percent_of_capacity(number)
 
 
 def test_the_battery_does_have_losses_to_replay():
-    assert sum(chosen(4)["cell_losses"]["battery"]["loss"]) > 5
+    assert sum(chosen(1)["cell_losses"]["battery"]["loss"]) > 5

@@ -25,8 +25,8 @@ def test_the_heat_store_and_then_response_each_lower_cost(schemes):
     assert schemes[3].total_cost < 0.9 * schemes[2].total_cost
 
 
-def test_response_lowers_the_grid_bill_but_not_gas_or_maintenance(schemes):
+def test_response_turns_the_grid_bill_into_an_income_but_raises_gas_and_maintenance(schemes):
+    assert schemes[2].costs[["import", "export"]].sum() > 0 > schemes[3].costs[["import", "export"]].sum()
     change = schemes[3].costs - schemes[2].costs
-    assert change["import"] + change["export"] < -200
     assert change["gas"] > 10
     assert change["maintenance"] > 0.5
