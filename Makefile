@@ -20,6 +20,7 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_pictures.py
+	$(BIN)/python docs/make_papers.py
 
 # A plain install, not an editable one: it is compiled to bytecode, as the peers are.
 bench:

@@ -93,7 +93,9 @@ def responses(folder: Path, cap: float) -> None:
 def pareto(_folder: Path, cap: float) -> None:
     import hubgraph
 
-    front = ours("pareto", hubgraph.example("luo2024"), "--objectives", "cost,curtailment", "--points", 20)
+    # With response nothing is curtailed, so the front of the paper's scenario 4 is one point here.
+    question = ("--scenario", "scenario_3", "--objectives", "cost,curtailment", "--points", 20)
+    front = ours("pareto", hubgraph.example("luo2024"), *question)
     found = measure({"hubgraph": front}, 5, cap)
     show(found)
     print(
