@@ -12,6 +12,10 @@ from hubgraph.series.axis import Ints
 
 SKIPPED = np.iinfo(np.int64).min
 
+_COMMON = (
+    "Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "America/Chicago",
+    "America/Denver", "America/Los_Angeles", "Australia/Sydney", "Pacific/Auckland",
+)  # fmt: skip
 _FIXED = re.compile(r"(?:UTC|GMT)? ?([+-])([01]?[0-9]):?([0-5][0-9])?", re.IGNORECASE)
 
 
@@ -42,6 +46,28 @@ def to_local(real: Ints, zone: dt.tzinfo | None) -> Ints:
         return real
     stamps = pd.DatetimeIndex(real.astype("datetime64[s]"), tz=dt.UTC)
     return seconds_of(stamps.tz_convert(zone).tz_localize(None))
+
+
+def standard_time(zone: dt.tzinfo, year: int) -> dt.tzinfo:
+    """The zone's clock with no daylight saving."""
+    offsets = [zone.utcoffset(dt.datetime(year, month, 1)) or dt.timedelta() for month in (1, 7)]
+    return dt.timezone(min(offsets))
+
+
+def zone_with_offsets(real: Ints, offsets: Ints) -> dt.tzinfo | None:
+    """A zone whose clock has these offsets at these moments, which are in order of time."""
+    changes = np.flatnonzero(np.diff(offsets))
+    if not changes.size:
+        return dt.timezone(dt.timedelta(seconds=int(offsets[0])))
+    rows = [0, *changes[:40], *(changes[:40] + 1), -1]
+
+    def fits(name: str) -> bool:
+        zone = zoneinfo.ZoneInfo(name)
+        found = (dt.datetime.fromtimestamp(int(real[row]), zone).utcoffset() for row in rows)
+        return all(own == dt.timedelta(seconds=int(offsets[row])) for own, row in zip(found, rows, strict=True))
+
+    name = next(filter(fits, _COMMON), None) or next(filter(fits, sorted(zoneinfo.available_timezones())), None)
+    return None if name is None else zoneinfo.ZoneInfo(name)
 
 
 def seconds_of(stamps: pd.DatetimeIndex) -> Ints:

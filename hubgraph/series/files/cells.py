@@ -1,8 +1,12 @@
 """A file as rows of text cells, and what kind of thing a cell holds."""
 
+import datetime as dt
+import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
@@ -13,7 +17,7 @@ Kind = Literal["blank", "missing", "number", "time", "text"]
 Row = list[str]
 
 VALUES = ("number", "time")
-ERROR_VALUE = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+ERROR_VALUE = re.compile(r"#(N/A|NV|[A-Z/0_]+[!?])")
 CURRENCY_SIGNS = "€$£¥￥"
 # Chinese and Japanese keyboards type digits and signs in full width.
 TO_PLAIN_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
@@ -21,7 +25,7 @@ TO_PLAIN_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "01
 _TO_PLAIN_SHAPE = TO_SHAPE | {wide: TO_SHAPE.get(plain, plain) for wide, plain in TO_PLAIN_WIDTH.items()}
 _MISSING = {
     "-", "--", "---", "–", "—", "?", ".", "..", "...", "/", "na", "n/a", "n.a.", "n/e", "nan", "null",
-    "none", "nil", "k.a.", "#n/a", "#nv", "<na>", "\\n", "missing",
+    "none", "nil", "k.a.", "#n/a", "#nv", "<na>", "\\n", "missing", "unknown", "unavailable",
 }  # fmt: skip
 _NUMBER_SHAPE = re.compile(
     rf"[-+−–({CURRENCY_SIGNS} ]*(?=[.,]?0)(?:0{{1,3}}(?:[.,'’\s]000)+|0*)(?:[.,]0*)?"
@@ -31,7 +35,11 @@ _NUMBER_SHAPE = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """Every row of a file or sheet. `lines` numbers them as the user's editor does."""
+    """Every row of a file or sheet. `lines` numbers them as the user's editor does.
+
+    The fields from `header` on hold what the file's format fixes: the header's row, each column's names,
+    what the file says of itself outside its rows, and each column's mark for a missing value.
+    """
 
     shown_as: str
     rows: Sequence[Row]
@@ -39,6 +47,12 @@ class Grid:
     facts: dict[str, object]
     delimiter: str | None = None
     line_word: str = "line"
+    header: int | None = None
+    names: Sequence[tuple[str, ...]] = ()
+    about: Sequence[str] = ()
+    missing: Mapping[int, float] = field(default_factory=dict)
+    is_typical: bool = False
+    only_column: str | None = None
 
     def place(self, row: int) -> str:
         return f"{self.shown_as}, {self.line_word} {self.lines[row]}"
@@ -75,6 +89,10 @@ def cell_at(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
+def trimmed(row: Row) -> Row:
+    return row[: max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)]
+
+
 def width_of(rows: Sequence[Row]) -> int:
     return rows.width if isinstance(rows, SplitLines) else max(map(len, rows), default=0)
 
@@ -96,6 +114,40 @@ def is_counter(cells: Sequence[str]) -> bool:
     """Whether the cells count up from 0 or 1."""
     numbers = whole_numbers(cells) if len(cells) > 1 and whole_numbers(cells[:1]) in ([0], [1]) else None
     return numbers is not None and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def folded(name: str) -> str:
+    """The name whatever its case and spaces."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().replace("\u200b", "").split())
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a header in lower case and without accents, however they are joined."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", plain))
+    return re.findall(r"[^\W_]+", spaced.casefold())
+
+
+def text_of(value: object) -> str:
+    """A typed value as a cell."""
+    if isinstance(value, float) and math.isfinite(value):
+        if value.is_integer():
+            return str(int(value))
+        # 1234e-3 has no decimal mark, so it is read alike whichever mark the sheet's text cells use.
+        sign, digits, exponent = Decimal(repr(value)).as_tuple()
+        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    if isinstance(value, dt.date):
+        moment = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, dt.time())
+        if moment.year > 1900:
+            # Times filled down by a formula drift by fractions of a second.
+            return (moment + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
+        value = moment - dt.datetime(1899, 12, 31)  # how Excel holds 24:00
+    if isinstance(value, dt.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
 
 
 def quoted(cell: str) -> str:

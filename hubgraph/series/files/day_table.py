@@ -19,7 +19,9 @@ from hubgraph.series.files.cells import (
     quoted,
     whole_numbers,
 )
-from hubgraph.series.files.layout import SUMMARY, Block, find_block
+from hubgraph.series.files.block import Block
+from hubgraph.series.files.layout import SUMMARY, find_block
+from hubgraph.series.files.missing_marks import without_marks
 from hubgraph.series.files.numerals import read_numbers
 from hubgraph.series.files.options import FileOptions, Fill
 from hubgraph.series.files.resampling import fill_advice, fill_missing
@@ -68,7 +70,8 @@ def read_day_table(
                 f'{grid.shown_as}: with days: {days}, the weights "{weights}" must be a {needed}'
             )
         days = implied
-    days = days or options.layout or _orientation(parts, axis)
+    if days is None:
+        days = options.layout if options.layout in ("rows", "columns") else _orientation(parts, axis)
 
     values = np.column_stack([_numbers(block, column, options) for column in parts.values])
     values = _without_closing_midnight(parts, values if days == "rows" else values.T, days)
@@ -249,7 +252,7 @@ def _without_closing_midnight(parts: _Parts, values: Floats, days: Days) -> Floa
 
 
 def _numbers(block: Block, column: int, options: FileOptions) -> Floats:
-    numbers = read_numbers(block, column, options.decimal)
+    numbers = without_marks(read_numbers(block, column, options.decimal), list(options.missing))
     Column(block, _title(block, column).strip('"'), numbers).refuse_unreadable(np.arange(len(block.body)))
     return numbers.values
 

@@ -1,5 +1,6 @@
 """CSV and its kin: find the delimiter and split the text into cells."""
 
+import contextlib
 import csv
 import itertools
 import re
@@ -11,16 +12,21 @@ from hubgraph.series.files.cells import VALUES, Grid, Row, is_comment, kind_of, 
 from hubgraph.series.files.decoding import decode
 from hubgraph.series.files.lines import SplitLines
 from hubgraph.series.files.options import FileOptions
+from hubgraph.series.files.records import is_json, read_json
 
 # The comma comes last, as it is also a decimal mark.
 _DELIMITERS = "\t;|,"
 _SAMPLED_LINES = 40
 _SAMPLED_CHARACTERS = 600
+_LONG_TEXT = 1000
+_UNUSED_MARK = "\x1f"
 
 
 def read_delimited(data: bytes, options: FileOptions, shown_as: str) -> Grid:
     text, encoding = decode(data, shown_as, options.encoding)
-    if re.match(r'\s*(<[?!a-zA-Z][^\n]*>|\{\s*"|\[\s*[{\[\d]|%PDF)', text[:500]):
+    if is_json(text):
+        return read_json(text, options.sheet, shown_as)
+    if re.match(r"\s*(<[?!a-zA-Z][^\n]*>|%PDF)", text[:500]):
         raise InputError(f"{shown_as} is not a table. Save it as CSV or xlsx.")
     size_limits.check_shape(text.count("\n"), 1, shown_as)
     lines = text.split("\n")
@@ -36,9 +42,11 @@ def read_delimited(data: bytes, options: FileOptions, shown_as: str) -> Grid:
     rows: Sequence[Row]
     if delimiter is None:
         rows = [[line.strip().strip('"')] for line in lines]
+    elif delimiter != " " and '"' in text and (bare := _without_quotes(lines, delimiter)):
+        rows = bare
     elif delimiter == " " or '"' in text:
         size_limits.check_shape(len(lines), text.count(delimiter) // len(lines) + 1, shown_as)
-        rows, numbers = _split_quoted(lines, delimiter, shown_as)
+        rows, numbers = _split_quoted(lines, delimiter)
     else:
         rows = SplitLines(lines, delimiter)
     size_limits.check_shape(len(rows), width_of(rows), shown_as)
@@ -46,26 +54,53 @@ def read_delimited(data: bytes, options: FileOptions, shown_as: str) -> Grid:
     return Grid(shown_as, rows, numbers, facts, delimiter)
 
 
-def _split_quoted(lines: list[str], delimiter: str, shown_as: str) -> tuple[list[Row], list[int]]:
-    ended = (f"{line.strip() if delimiter == ' ' else line}\n" for line in lines)
-    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+def _without_quotes(lines: list[str], delimiter: str) -> SplitLines | None:
+    """A long text whose every cell is quoted, with a mark that no cell holds between the cells."""
+    if len(lines) < _LONG_TEXT:
+        return None
+    head, head_lines = _split_quoted(lines[:_SAMPLED_LINES], delimiter)
+    text = "\n".join(lines[_SAMPLED_LINES:]).rstrip("\n")
+    if len(head_lines) != _SAMPLED_LINES or text[:1] + text[-1:] != '""' or _UNUSED_MARK in text:
+        return None
+    bare = text[1:-1].replace(f'"{delimiter}"', _UNUSED_MARK)
+    if bare.count("\n") != bare.count('"\n"') or '"' in (bare := bare.replace('"\n"', "\n")):
+        return None
+    return SplitLines([*map(_UNUSED_MARK.join, head), *bare.split("\n")], _UNUSED_MARK)
+
+
+def _split_quoted(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
+    """A quotation mark that is never closed stays in its cell, and spoils no other line."""
     rows: list[Row] = []
     numbers: list[int] = []
-    line = 1
-    try:
-        for row in reader:
-            # A cell may span lines, but one that holds rows of data comes of a stray quote.
-            if reader.line_num > line and any(
-                inner[:1].isdigit() and delimiter in inner.partition('"')[0]
-                for inner in lines[line : reader.line_num]
-            ):
-                raise csv.Error
-            rows.append(row or [""])
-            numbers.append(line)
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"{shown_as}, line {line}: a quotation mark is opened and not closed") from None
+    ended = [f"{line.strip() if delimiter == ' ' else line}\n" for line in lines]
+    done = 0
+    while done < len(lines):
+        first = done
+        rest = map(ended.__getitem__, range(first, len(ended)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+        with contextlib.suppress(csv.Error):
+            for row in reader:
+                end = first + reader.line_num
+                if end > done + 1 and _holds_rows(lines[done + 1 : end], delimiter):
+                    break
+                rows.append(row or [""])
+                numbers.append(done + 1)
+                done = end
+        if done < len(lines):
+            cells = lines[done].split(delimiter)
+            rows.append([cell.strip('"') if cell.count('"') == 2 else cell for cell in cells])
+            done += 1
+            numbers.append(done)
     return rows, numbers
+
+
+def _holds_rows(lines: list[str], delimiter: str) -> bool:
+    """A cell may span lines, but one that holds rows of data comes of a stray quote."""
+    openings = (line.removeprefix('"').partition('"')[0] for line in lines)
+    return any(
+        opening[:1].isdigit() and (delimiter in opening or line.startswith('"'))
+        for opening, line in zip(openings, lines, strict=True)
+    )
 
 
 def _find_delimiter(lines: list[str], decimal: str | None, shown_as: str) -> str | None:

@@ -12,7 +12,7 @@ from hubgraph.series.files.alignment import Calendar, Column
 from hubgraph.series.files.day_table import read_day_table
 from hubgraph.series.files.options import Fill
 from hubgraph.series.files.resampling import fill_missing
-from hubgraph.series.files.row_times import HOUR
+from hubgraph.series.files.stamps import HOUR
 from hubgraph.series.files.table import Table
 from hubgraph.series.zones import to_local
 
@@ -28,17 +28,21 @@ def read_history(
     fill: Fill | None = None,
 ) -> tuple[Floats, Floats | None]:
     """The days, as an array [day, value in the day] at the file's own resolution, and their weights."""
+    if table.options.layout == "days":
+        column = column or table.only_name()
     if column is None and days is None:
         column = _only_series(table, axis, weights)
     if column is None:
+        if table.options.cumulative or table.options.where:
+            raise InputError(f"{table.shown_as}: cumulative and where need a column, or layout: days.")
         values, day_weights = read_day_table(table.grid, table.options, axis, days, weights, fill)
         if energy:
             values = values / (axis.dt if values.shape[1] == axis.steps else 24 / values.shape[1])
     else:
-        calendar = table.calendar(axis.start.tzinfo)
-        series = replace(table.cells_of(column, calendar), energy=energy, fill=fill)
+        calendar = table.calendar(axis)
+        series = replace(table.cells_of(column), energy=energy or table.options.cumulative, fill=fill)
         values, rows = _cut_by_count(series, axis) if calendar is None else _cut_by_date(series, calendar)
-        day_weights = None if weights is None else _day_weights(table.cells_of(weights, calendar), rows)
+        day_weights = None if weights is None else _day_weights(table.cells_of(weights), rows)
     if day_weights is not None and ((day_weights < 0).any() or not day_weights.any()):
         raise InputError(
             f'{table.shown_as}: the weights in "{weights}" must be zero or more, and not all zero'
@@ -55,7 +59,7 @@ def _only_series(table: Table, axis: TimeAxis, weights: str | None) -> str | Non
     if len(names) > 1 and table.rows <= DAY // HOUR:
         return None
     try:
-        calendar = table.calendar(axis.start.tzinfo)
+        calendar = table.calendar(axis)
     except InputError:
         if len(names) == 1:
             raise
@@ -75,7 +79,7 @@ def _only_series(table: Table, axis: TimeAxis, weights: str | None) -> str | Non
 
 def _cut_by_count(series: Column, axis: TimeAxis) -> tuple[Floats, list[Ints]]:
     """The days, and the file's rows in each."""
-    count = len(series.numbers.values)
+    count = len(series.numbers.values) - series.cumulative
     if DAY % axis.seconds:
         raise InputError(
             f"{series.block.grid.shown_as} cannot be cut into days: time.step does not divide a day"

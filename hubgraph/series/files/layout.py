@@ -9,6 +9,7 @@ from functools import cached_property
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats
+from hubgraph.series.files.block import LONGEST_PREAMBLE, Block
 from hubgraph.series.files.cells import (
     ERROR_VALUE,
     VALUES,
@@ -21,9 +22,11 @@ from hubgraph.series.files.cells import (
     is_counter,
     kind_of,
     sample_of,
+    trimmed,
 )
 from hubgraph.series.files.lines import SplitLines
 from hubgraph.series.files.options import FileOptions
+from hubgraph.series.files.remarks import counted
 
 SUMMARY = re.compile(
     r"(grand )?(total|sum|summe|gesamt|mean|average|avg|mittel(wert)?|min(imum)?|max(imum)?"
@@ -32,94 +35,10 @@ SUMMARY = re.compile(
 )
 _UNIT = re.compile(
     r"units?|einheit|单位|[\[(（].*[\])）]|.*/ ?([kMG]?Wh?|m[23²³]?|[hst]|kg)|[kMG]?(Wh?|VA|var|J)"
-    r"|%|°[CF]?|m[3³]|kg|t|h|EUR|USD|CNY|[€$元]|p\.?u\.?|UTC|(yyyy|dd|hh)\W.*",
+    r"|%|°[CF]?|m[3³]|kg|t|h|EUR|USD|CNY|[€$元]|p\.?u\.?|UTC|(yyyy|dd|hh)\W.*|deg ?[CF]|h?Pa|mbar|mm|K|TS",
     re.IGNORECASE,
 )
 _SAMPLED_ROWS = 40
-_LONG_TABLE = 1000
-
-
-@dataclass(frozen=True)
-class Block:
-    """The table within a grid. `body` indexes the grid's rows; `kinds` is what each column mostly holds."""
-
-    grid: Grid
-    header: int | None
-    body: list[int]
-    kinds: list[Kind]
-    blank_rows_after: int
-    skipped: list[str]
-    _plain: dict[str, dict[int, Floats]] = field(default_factory=dict, init=False)
-
-    @cached_property
-    def names(self) -> list[str]:
-        """A name for each column; empty where it has none."""
-        row = [] if self.header is None else self.grid.rows[self.header]
-        names = [" ".join(cell_at(row, column).split()) for column in range(max(len(row), len(self.kinds)))]
-        if is_comment(names):
-            names[0] = names[0].lstrip("#/ ") or names[0]
-        return names
-
-    @cached_property
-    def rows(self) -> Sequence[Row]:
-        rows = self.grid.rows
-        if isinstance(rows, SplitLines) and len(self.body) >= _LONG_TABLE:
-            return SplitLines([rows.lines[index] for index in self.body], rows.delimiter)
-        return [rows[index] for index in self.body]
-
-    def sample(self, column: int, count: int) -> list[str]:
-        """Filled cells from the first `count` rows and from as many others."""
-        return [cell for row in sample_of(self.rows, count) if (cell := cell_at(row, column).strip())]
-
-    def plain_numbers(self, column: int, decimal: str) -> Floats | None:
-        """A long table's column if it holds plain numbers only. All such are read in one pass."""
-        if decimal not in self._plain and isinstance(self.rows, SplitLines):
-            columns = [column for column, kind in enumerate(self.kinds) if kind == "number"]
-            self._plain[decimal] = self.rows.plain_numbers(columns, decimal)
-        return self._plain.get(decimal, {}).get(column)
-
-    def cells(self, column: int) -> list[str]:
-        try:
-            rows = self.rows
-            return rows.cells(column) if isinstance(rows, SplitLines) else [row[column] for row in rows]
-        except IndexError:
-            return [cell_at(row, column) for row in self.rows]
-
-    def place(self, row: int) -> str:
-        return self.grid.place(self.body[row])
-
-
-def turn_to_columns(grid: Grid, options: FileOptions) -> Grid:
-    """The grid with a series in each column: itself, or its transpose."""
-    if options.layout == "columns" or (options.layout is None and options.header_line is not None):
-        return grid
-    candidates = grid.rows[(options.header_line or 1) - 1 :]
-    if options.layout is None and not _holds_series_in_rows(_widest(sample_of(candidates, _SAMPLED_ROWS))):
-        return grid
-    columns = [list(cells) for cells in itertools.zip_longest(*_widest(candidates, 2), fillvalue="")]
-    facts = grid.facts | {"layout": "rows"}
-    return replace(grid, rows=columns, lines=range(1, len(columns) + 1), facts=facts, line_word="column")
-
-
-def _widest(rows: Sequence[Row], at_least: int | None = None) -> list[Row]:
-    """The rows from the first to the last that is about as full as any: not the titles and footers."""
-    rows = [row for row in rows if not is_comment(row) and not is_blank(row)]
-    filled = [sum(map(bool, row)) for row in rows]
-    wide = [index for index, count in enumerate(filled) if count > max(filled) / 2]
-    if not wide:
-        return []
-    after = [row for row in rows[wide[-1] + 1 :] if at_least and sum(map(bool, row)) >= at_least]
-    return rows[wide[0] : wide[-1] + 1] + after
-
-
-def _holds_series_in_rows(rows: Sequence[Row]) -> bool:
-    """Rows begin with a name and go on with values, and no header stands above them."""
-    if not rows or len(rows[0]) < 3 or any(kind_of(row[0]) in VALUES for row in rows):
-        return False
-    first = [kind_of(cell) for cell in rows[0][1:50]]
-    if first.count("time") == 1 or "text" in first[1:] or not any(kind_of(row[0]) == "text" for row in rows):
-        return False
-    return sum(kind in VALUES for kind in first) >= 2
 
 
 def find_block(grid: Grid, header_line: int | None) -> Block:
@@ -128,27 +47,72 @@ def find_block(grid: Grid, header_line: int | None) -> Block:
     start = sum(1 for _ in itertools.takewhile(lambda line: line <= (header_line or 0), grid.lines))
     if header_line and (header_line > grid.lines[-1] if rows else True):
         raise InputError(f"{grid.shown_as} ends before line {header_line}, which header_line names")
+    is_given = header_line is not None or grid.header is not None
+    if header_line is None:
+        start = _after_preamble(rows) if grid.header is None else grid.header + 1
     kinds = _column_kinds(rows[start:])
     first = next((index for index in range(start, len(rows)) if _is_data(rows[index], kinds)), None)
     if first is None:
         raise InputError(f"{grid.shown_as} holds no rows of numbers")
     backwards = reversed(range(first, len(rows)))
     last = next((index for index in backwards if _is_last_data(rows[index], kinds)), first)
-    if header_line is None:
-        header, first = _find_header(rows, first, last, kinds)
+    if not is_given:
+        header, below = _find_header(rows, first, last, kinds)
+        # What stands between a header and the rows it was found above is more of the header.
+        first = below if header is None or below > first else _after_header_rows(rows, below, first)
     else:
-        header, first = (start - 1 if header_line else None), start
-    while header is not None and first < last and _is_units(rows[first]):
+        header, first = (start - 1 if start else None), start
+    while header is not None and first < last and is_units(rows[first]):
         first += 1
+    if header is None and not is_given and _is_header_below(rows, last, kinds):
+        header = last + 1
     body = _body(grid, header, range(first, last + 1), kinds)
     blank_after = sum(1 for _ in itertools.takewhile(is_blank, rows[last + 1 :]))
     left_out = {
         "above the table": sum(not is_blank(rows[index]) for index in range(first) if index != header),
         "within the table": last + 1 - first - len(body),
-        "below the table": sum(not is_blank(row) for row in rows[last + 1 :]),
+        "below the table": sum(not is_blank(row) for row in rows[max(last, header or 0) + 1 :]),
     }
-    skipped = [f"{n} {grid.line_word}{'s' * (n > 1)} {where}" for where, n in left_out.items() if n]
+    skipped = [f"{counted(n, grid.line_word)} {where}" for where, n in left_out.items() if n]
     return Block(grid, header, body, kinds, blank_after, skipped)
+
+
+def _after_preamble(rows: Sequence[Row]) -> int:
+    """The row below the last header that has a table of another shape above it, or else 0."""
+    shapes = [_shape(row) for row in rows[:LONGEST_PREAMBLE]]
+    start = 0
+    for index, (shape, below) in enumerate(itertools.pairwise(shapes)):
+        is_header = shape is None and sum(map(bool, rows[index])) > 1 and not is_comment(rows[index])
+        if not is_header or below is None or below in shapes[:index]:
+            continue
+        above = Counter(filter(None, shapes[start:index]))
+        count = shapes[index:].count(below) + max(len(rows) - LONGEST_PREAMBLE, 0)
+        rivals = [own for own, times in above.items() if times >= count and ("time" in own or "time" not in below)]
+        if above and not rivals and count > 1:
+            start = index + 1
+    return start
+
+
+def _shape(row: Row) -> tuple[Kind, ...] | None:
+    """The kinds of a row's first cells, if it holds values."""
+    kinds = [kind_of(cell) for cell in trimmed(row[:12])]
+    if is_comment(row) or not any(kind in VALUES for kind in kinds):
+        return None
+    return tuple("number" if kind in ("blank", "missing") else kind for kind in kinds)
+
+
+def _after_header_rows(rows: Sequence[Row], below: int, first: int) -> int:
+    """Rows of words alone go with the header. An empty one may be a missing step, so it stays."""
+    while below < first and sum(kind_of(cell) == "text" for cell in rows[below]) > 0 and _shape(rows[below]) is None:
+        below += 1
+    return below
+
+
+def _is_header_below(rows: Sequence[Row], last: int, kinds: list[Kind]) -> bool:
+    if last + 1 >= len(rows) or len(kinds) < 2:
+        return False
+    names = trimmed(rows[last + 1])
+    return len(names) == len(kinds) and all(kind_of(cell) == "text" for cell in names) and not is_comment(names)
 
 
 def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
@@ -184,7 +148,7 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
             return any(pair == ("time", "time") for pair in zip(others, kinds[leading + 1 :], strict=False))
     found = (kind_of(cell) for cell, kind in zip(row, kinds, strict=False) if kind == "number")
     leading_kind = next((kind for kind in found if kind != "blank"), None)
-    return leading_kind == "number" or (leading_kind == "missing" and not _is_units(row))
+    return leading_kind == "number" or (leading_kind == "missing" and not is_units(row))
 
 
 def _is_last_data(row: Row, kinds: list[Kind]) -> bool:
@@ -195,7 +159,7 @@ def _is_last_data(row: Row, kinds: list[Kind]) -> bool:
     return _is_data(row, kinds) and not SUMMARY.fullmatch(row[0].strip())
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     words = [cell.strip() for cell in row if kind_of(cell) not in ("blank", "missing")]
     return bool(words) and all(len(word) < 30 and _UNIT.fullmatch(word) for word in words)
 
@@ -226,8 +190,10 @@ def _find_header(rows: Sequence[Row], first: int, last: int, kinds: list[Kind]) 
     if len(plain) > 1 and _names_all(rows[plain[-2]], kinds):
         has_numbers = any(kind_of(cell) == "number" for cell in rows[header])
         is_second_line = plain[-2] == header - 1 and sum(map(bool, rows[plain[-2]])) > 1
-        if (has_numbers and is_second_line) or (_is_units(rows[header]) and plain[-2] == header - 1):
+        if (has_numbers and is_second_line) or (is_units(rows[header]) and plain[-2] == header - 1):
             header = plain[-2]
+        elif plain[-2] == header - 1 and not any(cell.strip() for cell in rows[header][1:]) and kinds[0] == "time":
+            header = plain[-2]  # pandas writes the index's name below a header of several rows
     is_title = sum(map(bool, rows[header])) == 1 and kinds.count("number") > 2
     return (None, first) if is_title else (header, header + 1)
 
@@ -237,9 +203,11 @@ def _body(grid: Grid, header: int | None, span: range, kinds: list[Kind]) -> lis
     openings = rows.lines if isinstance(rows, SplitLines) else [row[0] for row in rows]
     odd = [index for index in span if not openings[index][:1].isdigit()]
     names = None if header is None else rows[header]
-    dropped = {index for index in odd if is_comment(rows[index]) or rows[index] == names}
+    dropped = {index for index in odd if (row := rows[index]) == names or is_comment(row)}
     if "time" in kinds:
-        dropped.update(index for index in odd if not any(kind_of(cell) in VALUES for cell in rows[index]))
+        column = kinds.index("time")
+        unstamped = (index for index in odd if not cell_at(rows[index], column)[:1].isdigit())
+        dropped.update(index for index in unstamped if not any(kind_of(cell) in VALUES for cell in rows[index]))
     elif blank := {index for index in odd if is_blank(rows[index])}:
         # Rows count by position here, so an empty one is a missing step unless something shows otherwise.
         leading = next(column for column, kind in enumerate(kinds) if kind != "blank")

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubgraph.series.axis import DAY, Ints
-from hubgraph.series.files.stamps import Stamps
+from hubgraph.series.files.stamps import HOUR, Stamps
 from hubgraph.series.zones import SKIPPED, to_local, to_real
 
-HOUR = 3600
 # This many equal distances in a row are a change of resolution, not missing rows.
 _STEADY_RUN = 6
 
@@ -18,7 +17,8 @@ _STEADY_RUN = 6
 class Timeline:
     """Intervals in order of time, in seconds since 1970: of UTC if a zone is known, else of the clock.
 
-    `rows` is the file's row for each. A repeated stamp gives an interval of no length.
+    `rows` is the file's row for each. A repeated stamp gives an interval of no length. Between meter
+    readings, `next_rows` is the row of the reading that ends the interval.
     """
 
     starts: Ints
@@ -27,10 +27,17 @@ class Timeline:
     step: int | None
     skipped_rows: Ints  # at times that the zone's clock never shows
     marks_end: bool = False
+    next_rows: Ints | None = None
 
     def repeats(self) -> Ints:
         """Each interval whose stamp the next one shares."""
         return np.flatnonzero(np.diff(self.ends if self.marks_end else self.starts) == 0)
+
+    def rows_within(self, starts: Ints, seconds: int) -> Ints:
+        """The rows that meet any of the steps of this length."""
+        starts = np.sort(starts)
+        step = np.minimum(np.searchsorted(starts + seconds, self.starts, side="right"), len(starts) - 1)
+        return self.rows[(self.ends > starts[step]) & (self.starts < starts[step] + seconds)]
 
     def lasting(self, seconds: int) -> "Timeline":
         """For a file with a single stamp, whose length it does not tell."""
@@ -40,7 +47,9 @@ class Timeline:
         return replace(self, ends=self.ends + seconds * (position == position[-1]))
 
 
-def build_timeline(stamps: Stamps, zone: dt.tzinfo | None, marks_end: bool | None) -> Timeline:
+def build_timeline(
+    stamps: Stamps, zone: dt.tzinfo | None, marks_end: bool | None, *, are_readings: bool = False
+) -> Timeline:
     rows = np.arange(len(stamps.local), dtype=np.int64)
     moves = np.diff(stamps.local)
     if (moves < 0).sum() > max((moves > 0).sum(), 0 if stamps.dated else 1):
@@ -55,12 +64,14 @@ def build_timeline(stamps: Stamps, zone: dt.tzinfo | None, marks_end: bool | Non
     if marks_end is None:
         is_one_day_to_midnight = not stamps.dated and local[-1] == DAY and local[0] == _usual(np.diff(local))
         marks_end = stamps.counts_to_24 or bool(is_one_day_to_midnight)
-    marks_end = marks_end and lengths is None
+    marks_end = marks_end and lengths is None and not stamps.are_numbered
 
     if stamps.offsets is not None:
         real, zone = local - stamps.offsets[rows], None
     else:
         real = local if zone is None else _localise(local, zone)
+        if zone is not None and stamps.counted is not None:
+            real = _counted_from_midnight(local, stamps.counted[rows], real, zone)
         if marks_end and zone is not None and (step := _usual(np.diff(local))):
             # At a clock change, an end may be written by the clock of its interval's start.
             by_start = _localise(local - step, zone)
@@ -68,10 +79,13 @@ def build_timeline(stamps: Stamps, zone: dt.tzinfo | None, marks_end: bool | Non
             real = min(real, by_start, key=lambda times: int((np.diff(times) != step).sum()))
     exists = real != SKIPPED
     order = np.flatnonzero(exists)[np.argsort(real[exists], kind="stable")]
-    times = real[order]
+    times, rows = real[order], stamps.rows[rows]
     if not len(times):
         return Timeline(times, times, order, None, rows)
 
+    if are_readings:
+        starts, ends, own = times[:-1], times[1:], rows[order]
+        return Timeline(starts, ends, own[:-1], _usual(ends - starts), rows[~exists], next_rows=own[1:])
     if lengths is not None:
         starts, ends = times, _stated_ends(times, lengths[order])
     elif marks_end:
@@ -83,6 +97,8 @@ def build_timeline(stamps: Stamps, zone: dt.tzinfo | None, marks_end: bool | Non
 
 
 def _usual(distances: Ints) -> int | None:
+    if len(distances) and distances[0] > 0 and np.count_nonzero(distances == distances[0]) > len(distances) / 2:
+        return int(distances[0])
     values, counts = np.unique(distances[distances > 0], return_counts=True)
     return int(values[counts.argmax()]) if len(values) else None
 
@@ -96,7 +112,12 @@ def _without_jitter(local: Ints) -> Ints:
 
 def _localise(local: Ints, zone: dt.tzinfo) -> Ints:
     """Of a time that the clock shows twice, the row that comes after the clock went back is the second."""
-    real, later = to_real(local, zone, first=True), to_real(local, zone, first=False)
+    real = to_real(local, zone, first=True)
+    # Only the rows that a change of offset follows closely can be in doubt.
+    changes = local[np.append(np.flatnonzero(np.diff(local - real)), -1)] // DAY
+    near = np.isin(local // DAY, np.concatenate([changes - 1, changes, changes + 1]))
+    later = real.copy()
+    later[near] = to_real(local[near], zone, first=False)
     twice = np.flatnonzero(real != later)
     for day in np.unique(local[twice] // DAY):
         rows = twice[local[twice] // DAY == day]
@@ -106,6 +127,20 @@ def _localise(local: Ints, zone: dt.tzinfo) -> Ints:
         if (went_back := np.flatnonzero(np.diff(local[rows]) < 0)).size:
             is_second = np.arange(len(rows)) > went_back[0]
         real[rows[is_second]] = later[rows[is_second]]
+    return real
+
+
+def _counted_from_midnight(local: Ints, counted: Ints, real: Ints, zone: dt.tzinfo) -> Ints:
+    """Markets number on through a clock change: such a day has 23 or 25 hours, 46 or 50 half hours."""
+    midnights = local - counted
+    days = np.unique(midnights)
+    first, last = to_real(days, zone, first=True), to_real(days + DAY, zone, first=True)
+    step = _usual(np.diff(local)) or HOUR
+    for day in np.flatnonzero((last - first != DAY) & (first != SKIPPED) & (last != SKIPPED)):
+        rows = midnights == days[day]
+        length, reach = last[day] - first[day], counted[rows].max() + step
+        if reach > DAY if length > DAY else reach <= length and (real[rows] == SKIPPED).any():
+            real[rows] = first[day] + counted[rows]
     return real
 
 

@@ -1,115 +1,128 @@
 """A column of stamps as what the clock showed, in seconds since 1970."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, Ints, Mask
+from hubgraph.series.files import typical_year
 from hubgraph.series.files.cells import quoted
-from hubgraph.series.files.stamp_forms import LONGEST, TO_SHAPE, Point, form_of
+from hubgraph.series.files.stamp_fields import NO_STAMP, Fields, Written
 
-Fields = defaultdict[str, Ints]
-Place = Callable[[int], str]
+ByRow = Callable[[int], str]
 
+HOUR = 3600
 _YEARS = (1900, 2200)
 
 
 @dataclass(frozen=True)
 class Stamps:
-    """Each row's clock reading. Without dates, it counts from the first row's midnight."""
+    """The clock reading of each of the file's `rows` that has one; `flaws` says why the others have none.
 
+    Without dates, a reading counts from the first row's midnight. Stamps that fit any year stand in
+    `any_year`. Numbered hours or periods are `counted` in seconds from their day's midnight.
+    """
+
+    rows: Ints
     local: Ints
-    ends: Ints | None
-    offsets: Ints | None
-    dated: bool
-    counts_to_24: bool  # midnight is written as 24:00, and never as 00:00
-    pvgis: bool
+    ends: Ints | None = None
+    offsets: Ints | None = None
+    counted: Ints | None = None
+    dated: bool = True
+    any_year: int | None = None
+    first_year: int | None = None
+    counts_to_24: bool = False  # midnight is written as 24:00, and never as 00:00
+    pvgis: bool = False
+    are_numbered: bool = False
+    month_is_guessed: bool = False
+    flaws: dict[int, str] = field(default_factory=dict)
 
 
-def read_stamps(cells: list[str], day_first: bool | None, place: Place) -> Stamps:
-    start, end = _fields(cells, place)
+def read_stamps(written: Written, day_first: bool | None, place: ByRow, shown: ByRow, *, is_typical: bool) -> Stamps:
+    start, end, sound = written.start, written.end, written.sound
 
-    def refuse(wrong: Mask, why: str) -> None:
-        if wrong.any():
-            row = int(wrong.argmax())
-            raise InputError(f"{place(row)}: {quoted(cells[row])} {why}")
+    def flaws() -> dict[int, str]:
+        """Raises the first if most rows have one, as the column is then not what it was taken for."""
+        texts = {}
+        for row, why in sorted(written.flaws.items()):
+            cause = why if why == NO_STAMP else f"{quoted(shown(row))} {why}"
+            texts[row] = f"{place(row)}: {cause}"
+            if len(written.flaws) > len(sound) / 2:
+                raise InputError(texts[row])
+        return texts
 
-    dated = bool(start["has_date"].any())
-    refuse(start["has_date"] != dated, "has no date, though other rows have")
+    def most(flags: Ints) -> bool:
+        return bool(np.count_nonzero(flags[sound]) >= max(sound.sum(), 1) / 2)
+
+    dated, has_year = most(start["has_date"]), most(start["has_year"])
+    written.mark(start["has_date"] != dated, f"has {'no' if dated else 'a'} date, unlike the other rows")
+    written.mark(start["has_year"] != has_year, f"has {'no' if has_year else 'a'} year, unlike the other rows")
     clock = _clock(start)
-    refuse(clock < 0, "is not a time of day")
-    _offset_to_interval_end(start, end, clock)
-    local = clock
-    if dated:
+    written.mark(clock < 0, "is not a time of day")
+    _offset_to_interval_end(start, end, clock, sound)
+    local = clock + start["counted"]
+    any_year = first_year = None
+    is_guess = False
+    if dated and sound.any():
+        if not has_year:
+            start["year"][:] = end["year"][:] = typical_year.LEAP
         if day_first is None:
-            day_first = _is_day_first(start, clock, cells, place)
+            day_first = _is_day_first(written, local)
+        if day_first is None and has_year:
+            row = int(((start["first"] != start["second"]) & sound).argmax())
+            raise InputError(
+                f"{place(row)}: in {quoted(shown(row))} either the day or the month may come first. "
+                "Set day_first to true or false."
+            )
+        is_guess, day_first = day_first is None, bool(day_first)
         days, valid = _days(start, day_first)
-        refuse(~valid, "is not a date" + (". Check day_first." if start["first"].any() else ""))
-        local = days * DAY + clock
+        written.mark(~valid, "is not a date" + (". Check day_first." if start["first"].any() else ""))
+        local = local + days * DAY
+        flaws()
+        if not has_year or typical_year.is_typical(days[sound], clock[sound], is_said=is_typical):
+            any_year = typical_year.year_for(days[sound])
+            first_year = int(start["year"][sound][0]) if has_year else None
 
     ends = None
-    if end["present"].all() and end["has_clock"].any():
+    if most(end["present"]) and end["present"][sound].all() and end["has_clock"].any():
         end_clock = _clock(end)
         end_days, valid = _days(end, bool(day_first))
-        refuse((end_clock < 0) | ((end["has_date"] == 1) & ~valid), "does not end at a real time")
-        ends = np.where(
-            end["has_date"], end_days * DAY + end_clock, local + (end_clock - clock - 1) % DAY + 1
-        )
+        written.mark((end_clock < 0) | ((end["has_date"] == 1) & ~valid), "does not end at a real time")
+        is_dated = (end["has_date"] == 1) & (any_year is None)
+        ends = np.where(is_dated, end_days * DAY + end_clock, local + (end_clock - clock - 1) % DAY + 1)
 
     offsets = None
-    if start["sign"].all():
+    if (start["sign"][sound].all() or (start["sign"] * (1 - start["named_zone"])).any()) and most(start["sign"]):
+        written.mark(start["sign"] == 0, "has no offset from UTC, though other rows have")
         offsets = _offsets(start)
-        refuse(abs(offsets) > 18 * 3600, "has an offset that no time zone has")
-        if ends is not None and end["sign"].all():
+        written.mark(abs(offsets) > 18 * HOUR, "has an offset that no time zone has")
+        if ends is not None and end["sign"][sound].all():
             ends = ends + offsets - _offsets(end)
-    elif (start["sign"] * (1 - start["named_zone"])).any():
-        refuse(start["sign"] == 0, "has no offset from UTC, though other rows have")
-    counts_to_24 = bool((clock == DAY).any() and not (clock == 0).any())
-    return Stamps(local, ends, offsets, dated, counts_to_24, bool(start["pvgis"].all()))
-
-
-def _fields(cells: list[str], place: Place) -> tuple[Fields, Fields]:
-    """Every field of the stamps and of their ends, as arrays that hold 0 where a row has no such field."""
-    groups = _rows_by_shape(cells)
-    start: Fields = defaultdict(lambda: np.zeros(len(cells), dtype=np.int64))
-    end: Fields = defaultdict(start.default_factory)
-    for shape, rows in groups.items():
-        if (form := form_of(shape)) is None:
-            cell = cells[rows[0]]
-            if not cell.strip():
-                raise InputError(f"{place(int(rows[0]))}: the row has no time stamp")
-            raise InputError(
-                f"{place(int(rows[0]))}: {quoted(cell)} is not a time stamp such as 2024-01-31 13:00"
-            )
-        text = "".join(cells if len(groups) == 1 else [cells[row] for row in rows])
-        codes = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8).reshape(len(rows), -1)
-        for point, fields in ((form.start, start), (form.end, end)):
-            if point is not None:
-                for name, values in _read_point(point, codes).items():
-                    fields[name][rows] = values
-    return start, end
-
-
-def _rows_by_shape(cells: list[str]) -> dict[str, Ints]:
-    first = cells[0].translate(TO_SHAPE)
-    if len(first) <= LONGEST and "\n".join([*cells, ""]).translate(TO_SHAPE) == f"{first}\n" * len(cells):
-        return {first: np.arange(len(cells))}
-    groups = defaultdict(list)
-    for row, cell in enumerate(cells):
-        groups[cell.translate(TO_SHAPE)].append(row)
-    return {shape: np.array(rows) for shape, rows in groups.items()}
-
-
-def _read_point(point: Point, codes: np.typing.NDArray[np.uint8]) -> dict[str, Ints | int]:
-    fields: dict[str, Ints | int] = {"present": 1, "has_date": point.has_date, "has_clock": point.has_clock}
-    for name, (first, end) in point.digits.items():
-        number = (codes[:, first:end].astype(np.int64) - ord("0")) @ 10 ** np.arange(end - first)[::-1]
-        is_short_year = name == "year" and end - first == 2
-        fields[name] = number + np.where(number < 70, 2000, 1900) if is_short_year else number
-    return fields | point.fixed
+    else:
+        written.mark(start["sign"] * (1 - start["named_zone"]) != 0, "has an offset from UTC, unlike the other rows")
+    found = flaws()
+    rows = np.flatnonzero(sound)
+    if any_year is not None:
+        shift = np.zeros(len(sound), dtype=np.int64)
+        shift[rows] = typical_year.shifts(days[rows], any_year)
+        rows = rows[typical_year.first_of_the_year((local + shift)[rows]) :]
+        local, ends = local + shift, None if ends is None else ends + shift
+    return Stamps(
+        rows,
+        local[rows],
+        None if ends is None else ends[rows],
+        None if offsets is None else offsets[rows],
+        start["counted"][rows] if start["counted"].any() else None,
+        dated,
+        any_year,
+        first_year,
+        counts_to_24=bool((clock[rows] == DAY).any() and not (clock[rows] == 0).any()),
+        pvgis=bool(start["pvgis"][rows].all()),
+        month_is_guessed=is_guess,
+        flaws=found,
+    )
 
 
 def _clock(fields: Fields) -> Ints:
@@ -126,10 +139,10 @@ def _offsets(fields: Fields) -> Ints:
     return fields["sign"] * (fields["offset_hour"] * 3600 + fields["offset_minute"] * 60)
 
 
-def _offset_to_interval_end(start: Fields, end: Fields, clock: Ints) -> None:
+def _offset_to_interval_end(start: Fields, end: Fields, clock: Ints, sound: Mask) -> None:
     """In 2024-01-01 00:00-01:00 the last part is an offset, unless it moves along with the clock."""
-    if (start["sign"] == -1).all() and len(clock) > 1:
-        tail = -_offsets(start)
+    if (start["sign"][sound] == -1).all() and sound.sum() > 1:
+        tail, clock = -_offsets(start)[sound], clock[sound]
         if len(np.unique(tail)) > 2 or (np.ptp((tail - clock) % DAY) == 0 and np.ptp(tail) > 0):
             end.update(hour=start["offset_hour"], minute=start["offset_minute"])
             end["present"][:] = end["has_clock"][:] = 1
@@ -146,23 +159,21 @@ def _days(fields: Fields, day_first: bool) -> tuple[Ints, Mask]:
     return days, valid & (fields["year"] >= _YEARS[0]) & (fields["year"] <= _YEARS[1])
 
 
-def _is_day_first(fields: Fields, clock: Ints, cells: list[str], place: Place) -> bool:
-    first, second = fields["first"], fields["second"]
+def _is_day_first(written: Written, clock: Ints) -> bool | None:
+    """None if the dates do not tell."""
+    fields, sound = written.start, written.sound
+    first, second = fields["first"][sound], fields["second"][sound]
     if (first == second).all():
         return True
-    if (first > 12).any() or (second > 12).any():
+    is_dotted = bool(fields["dotted"].any())
+    if (first > 12).any() or ((second > 12).any() and not (is_dotted and np.mean(second > 12) < 0.05)):
         return bool((first > 12).sum() >= (second > 12).sum())
-    if fields["dotted"].any():
+    if is_dotted:
         return True
-    if len(np.unique(clock)) > 1:
+    if len(np.unique(clock[sound])) > 1:
         # Rows within a day run on into the next day, not into the next month.
-        unbroken = [
-            np.diff(np.unique(_days(fields, order)[0])).max(initial=1) == 1 for order in (True, False)
-        ]
+        days = [np.unique(_days(fields, order)[0][sound]) for order in (True, False)]
+        unbroken = [np.diff(own).max(initial=1) == 1 for own in days]
         if unbroken[0] != unbroken[1]:
             return bool(unbroken[0])
-    row = int((first != second).argmax())
-    raise InputError(
-        f"{place(row)}: in {quoted(cells[row])} either the day or the month may come first. "
-        "Set day_first to true or false."
-    )
+    return None

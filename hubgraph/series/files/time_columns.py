@@ -1,101 +1,119 @@
-"""Which columns tell the time, and their cells joined into one stamp a row."""
+"""Which columns tell the time: by what they hold, and by what they are called."""
 
-import itertools
 import re
-from collections import Counter
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from hubgraph.errors import InputError
-from hubgraph.series.axis import DAY
-from hubgraph.series.files.cells import kind_of, quoted, whole_numbers
-from hubgraph.series.files.layout import Block
-from hubgraph.series.files.numerals import read_numbers
+from hubgraph.series.files import counters
+from hubgraph.series.files.block import Block
+from hubgraph.series.files.cells import kind_of, quoted
+from hubgraph.series.files.declared_zones import zone_of_column
+from hubgraph.series.files.numeric_stamps import holds_numeric_stamps
 from hubgraph.series.files.stamp_forms import TO_SHAPE, Form, form_of
+from hubgraph.series.files.time_words import (
+    Part,
+    names_a_time,
+    names_an_end_beside_a_start,
+    names_local_time,
+    part_named,
+)
 
-_TIME_NAME = re.compile(
-    r"(utc|local|unix)?[ _]?(date|datum|time|zeit|epoch|日期|时间|mess_datum|ts\b)"
-    r"[ _]?(time|stamp|stempel|punkt)?[ _]?(utc|m?s|\(.*\))?",
-    re.IGNORECASE,
-)
-_END_NAME = re.compile(r"(?<![a-z])(end|ende|to|bis|until)(time|date|zeit)?(?![a-z])|结束", re.IGNORECASE)
-_COUNTER_NAME = re.compile(
-    r"(settlement)?[ _]?(hour|hr|h|he|stunde|heure|hora|period|periode|interval|slot|小时|时刻|时段|时)"
-    r"[ _]?(ending|of day)?",
-    re.IGNORECASE,
-)
-_CALENDAR_NAMES = (
-    ("year", "yr", "jahr", "年"),
-    ("month", "mo", "monat", "月"),
-    ("day", "dy", "tag", "日"),
-    ("hour", "hr", "stunde", "时"),
-    ("minute", "min", "分"),
-)
-_LIKE_A_STAMP = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
-_MIDNIGHT = re.compile(r"[ T]00?:00(:00)?$")
-_EXCEL_EPOCH_DAYS = 25_569
+MIDNIGHT = re.compile(r"[ T]+00?:00(:00(\.0+)?)?$")
+
+_LIKE_A_STAMP = re.compile(r"\d[:h]\d\d|\d[-/.]\d\d?[-/.]\d|\d\.?[ -]\w{3,}\.?[ -](19|20)\d\d|\d月\d|\d-W\d")
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """The columns that make a row's stamp, in the order they are joined, and those of its end."""
+    """A row's time is its `stamp` or date, its `clock`, and the `parts` that columns of numbers hold.
 
-    start: tuple[int, ...]
-    end: tuple[int, ...] = ()
+    If it `only_counts`, the columns may merely number the rows, or name a few chosen days.
+    """
+
+    stamp: int | None = None
+    clock: int | None = None
+    end: int | None = None
+    parts: Mapping[Part, int] = field(default_factory=dict)
+    only_counts: bool = False
 
     @property
-    def all(self) -> tuple[int, ...]:
-        return self.start + self.end
+    def start(self) -> list[int]:
+        return [column for column in (self.stamp, self.clock, *self.parts.values()) if column is not None]
+
+    @property
+    def all(self) -> list[int]:
+        return self.start if self.end is None else [*self.start, self.end]
 
 
-def find_time_columns(block: Block) -> TimeColumns | None:
+def find_time_columns(block: Block, *, hub_has_zone: bool) -> TimeColumns | None:
     forms = {column: _usual_form(block, column) for column, kind in enumerate(block.kinds) if kind == "time"}
     # A column that says the same in every row, such as the time of export, is not the one.
-    by_variety = sorted(forms, key=lambda column: -len(set(_sample(block, column))))
+    variety = {column: len(set(_sample(block, column))) for column in forms}
+    by_variety = sorted(forms, key=lambda column: -variety[column])
     stamps = [
         column for column in by_variety if forms[column].start.has_date and forms[column].start.has_clock
     ]
     clocks = [column for column in by_variety if not forms[column].start.has_date]
     dates = [column for column in by_variety if forms[column].start.has_date and column not in stamps]
-    dates += [column for column in stamps if all(map(_MIDNIGHT.search, _sample(block, column)))]
-    if not dates and not stamps:
-        dates = [column for column in range(len(block.kinds)) if _is_numeric_time(block, column)]
+    dates += [column for column in stamps if all(map(MIDNIGHT.search, _sample(block, column)))]
 
     if stamps and stamps[0] not in dates and (not clocks or stamps[0] == by_variety[0]):
+        if hub_has_zone and len(stamps) > 1:
+            alike = [column for column in stamps if variety[column] >= 0.9 * variety[stamps[0]]]
+            stamps = sorted(alike, key=lambda column: _doubt_of_zone(block, column, forms[column]))
         start, end = _start_and_end(block, stamps)
-        return TimeColumns(start, end)
+        return TimeColumns(start, end=end)
+    if not any(variety[column] > 1 for column in dates):
+        calendar = counters.calendar_parts(block)
+        if calendar and (not dates or "year" in calendar):
+            clock, end = _start_and_end(block, clocks) if clocks else (None, None)
+            parts = calendar if clocks else calendar | counters.clock_parts(block, calendar.values())
+            is_selection = "year" not in parts and counters.skips_days(block, parts)
+            return TimeColumns(None, clock, end, parts, only_counts=is_selection)
+        numeric = [column for column in range(len(block.kinds)) if holds_numeric_stamps(block, column)]
+        if not dates or (numeric and not clocks and not counters.clock_parts(block, numeric)):
+            dates = numeric
     if clocks:
         start, end = _start_and_end(block, clocks)
-        return TimeColumns((*sorted(dates)[:1], *start), end)
+        return TimeColumns(min(dates, default=None), start, end)
     if dates:
         start, _ = _start_and_end(block, dates)
-        cells = block.cells(start[0])
-        counters = [column for column, name in enumerate(block.names) if _COUNTER_NAME.fullmatch(name)]
-        return TimeColumns((*start, *counters[:1]) if len(set(cells)) < len(cells) else start)
-    if calendar := _calendar_columns(block):
-        return TimeColumns(calendar)
+        cells = block.head(start, 600)
+        repeats = len(set(cells)) < len(cells)
+        return TimeColumns(start, parts=counters.clock_parts(block, dates) if repeats else {})
     _refuse_unknown_stamps(block)
-    return None
+    parts, only_counts = counters.undated_parts(block)
+    return TimeColumns(parts=parts, only_counts=only_counts) if parts else None
 
 
-def stamp_cells(block: Block, columns: TimeColumns) -> list[str]:
-    """One text a row, in a form that `stamp_forms` knows."""
-    if len(columns.start) > 2:
-        cells = _from_calendar(block, columns.start)
-    else:
-        cells = _as_text(block, columns.start[0])
-    if len(columns.start) == 2:
-        # A date is often written in the day's first row only.
-        days = [_MIDNIGHT.sub("", cell.strip()) for cell in cells]
-        for row in range(1, len(days)):
-            days[row] = days[row] or days[row - 1]
-        clocks = _clock_cells(block, columns.start[1], days)
-        cells = [f"{day} {clock.strip() or '?'}" for day, clock in zip(days, clocks, strict=True)]
-    if columns.end:
-        ends = [cell.strip() for cell in block.cells(columns.end[0])]
-        cells = [f"{start.strip()} ~ {end}" if end else start for start, end in zip(cells, ends, strict=True)]
-    return cells
+def chosen_time_columns(block: Block, columns: list[int]) -> TimeColumns:
+    """The columns that `time_column` names. Those of numbers go by their names, or else by their order."""
+    stamp = clock = end = None
+    numbers = []
+    for column in columns:
+        kind = block.kinds[column] if column < len(block.kinds) else "blank"
+        if kind == "time" and (clock is not None or _ends_a_stamp(block, stamp, column)):
+            end = column
+        elif kind == "time" and not _usual_form(block, column).start.has_date:
+            clock = column
+        elif stamp is None and (kind == "time" or not counters.may_be_a_part(block, column)):
+            stamp = column
+        else:
+            numbers.append(column)
+    by_name = {part: column for column in numbers if (part := part_named(block.names[column]))}
+    if len(by_name) == len(numbers):
+        return TimeColumns(stamp, clock, end, by_name)
+    order: list[Part] = ["year", "month", "day", "period", "minute"]
+    if stamp is not None or len(numbers) == 1:
+        order = order[3:]
+    elif not counters.holds_years(block, numbers[0]):
+        order = order[1:]
+    return TimeColumns(stamp, clock, end, dict(zip(order, numbers, strict=False)))
+
+
+def _ends_a_stamp(block: Block, stamp: int | None, column: int) -> bool:
+    return stamp is not None and _usual_form(block, column).start.has_date
 
 
 def _sample(block: Block, column: int) -> list[str]:
@@ -107,96 +125,39 @@ def _usual_form(block: Block, column: int) -> Form:
     cells = _sample(block, column) or block.cells(column)
     forms = [form for cell in cells if (form := form_of(cell.translate(TO_SHAPE)))]
     if not forms:
-        raise InputError(f"{block.grid.shown_as}: the stamps in column {column + 1} cannot be read")
+        raise InputError(
+            f"{block.grid.shown_as}: the stamps in column {column + 1} cannot be read. Check time_column."
+        )
     return max(forms, key=lambda form: form.start.has_date + form.start.has_clock)
 
 
-def _start_and_end(block: Block, columns: list[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    ends = [column for column in columns if _END_NAME.search(block.names[column])]
+def _doubt_of_zone(block: Block, column: int, form: Form) -> int:
+    """Of several clocks side by side, the one whose zone is known is the surest."""
+    if "sign" in form.start.fixed or zone_of_column(block, column, None):
+        return 0
+    return 1 if names_local_time(block.names[column]) else 2
+
+
+def _start_and_end(block: Block, columns: list[int]) -> tuple[int, int | None]:
+    ends = [column for column in columns if names_an_end_beside_a_start(block.names[column])]
     starts = [column for column in columns if column not in ends]
-    return ((starts[0],), tuple(ends[:1])) if starts else ((ends[0],), ())
-
-
-def names_an_end(block: Block, columns: TimeColumns) -> bool:
-    """Whether the only stamp is headed as the end of its interval."""
-    name = block.names[columns.start[-1]]
-    is_end = re.search(r"(?<![a-z])(end|ende|ending|bis)(time)?(?![a-z])|结束", name, re.IGNORECASE)
-    return bool(is_end) and not columns.end and block.kinds[columns.start[-1]] == "time"
-
-
-def _is_numeric_time(block: Block, column: int) -> bool:
-    if block.kinds[column] != "number" or not _TIME_NAME.fullmatch(block.names[column]):
-        return False
-    cells = _sample(block, column)
-    # Seconds from the start of a simulation begin at zero, and are no dates.
-    return bool(cells) and all(
-        re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|[1-9]\d{7,13}|\d{6,}e-\d+", c) for c in cells
-    )
-
-
-def _as_text(block: Block, column: int) -> list[str]:
-    """The cells, with compact dates, Unix times and Excel's day numbers written out."""
-    cells = block.cells(column)
-    if column >= len(block.kinds) or block.kinds[column] != "number":
-        return cells
-    cells = [cell.strip() for cell in cells]
-    if all(re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}", cell) for cell in cells):
-        return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" for cell in cells]
-    values = read_numbers(block, column, "," if any("," in cell for cell in cells) else ".").values
-    for low, high, scale, origin, zone in (
-        (1e4, 1e5, DAY, _EXCEL_EPOCH_DAYS, ""),
-        (1e8, 1e10, 1, 0, "Z"),
-        (1e11, 1e13, 1e-3, 0, "Z"),
-    ):
-        if ((low <= values) & (values < high)).all():
-            seconds = np.round((values - origin) * scale).astype(np.int64)
-            return [f"{text}{zone}" for text in seconds.astype("datetime64[s]").astype(str)]
-    return cells
-
-
-def _clock_cells(block: Block, column: int, days: list[str]) -> list[str]:
-    """Times of day, from themselves or from the numbers of a day's hours or periods."""
-    cells = block.cells(column)
-    numbers = whole_numbers(cells)
-    if numbers is None:
-        return cells
-    rows_a_day = Counter(Counter(days).values()).most_common(1)[0][0]
-    if max(numbers) > 300:
-        return [f"{number // 100:02}:{number % 100:02}" for number in numbers]
-    base = min(*numbers, 1)
-    parts = 24 if max(numbers) <= 25 else next((n for n in (48, 96) if max(numbers) <= n * 25 / 24), 288)
-    if base and parts == 24 and rows_a_day < 24 and 1 not in numbers and max(numbers) < 24:
-        base = 0
-    minutes = [(number - base) * 1440 // parts for number in numbers]
-    return [f"{minute // 60:02}:{minute % 60:02}" for minute in minutes]
-
-
-def _calendar_columns(block: Block) -> tuple[int, ...]:
-    names = [name.casefold() for name in block.names]
-    found = [next((names.index(word) for word in words if word in names), -1) for words in _CALENDAR_NAMES]
-    columns = tuple(itertools.takewhile(lambda column: column >= 0, found))
-    return columns if len(columns) >= 3 else ()
-
-
-def _from_calendar(block: Block, columns: tuple[int, ...]) -> list[str]:
-    year, month, day, *clock = ([cell.strip() for cell in block.cells(column)] for column in columns)
-    dates = list(map("-".join, zip(year, month, day, strict=True)))
-    if not clock:
-        return dates
-    if len(clock) == 2:
-        times = [f"{hour}:{minute:0>2}" for hour, minute in zip(*clock, strict=True)]
-    else:
-        times = _clock_cells(block, columns[3], dates)
-    return list(map(" ".join, zip(dates, times, strict=True)))
+    if not starts:
+        return ends[0], None
+    # The end must be on the same clock as the start.
+    zone = zone_of_column(block, starts[0], None) if ends else None
+    return starts[0], next((end for end in ends if zone_of_column(block, end, None) in (zone, None)), None)
 
 
 def _refuse_unknown_stamps(block: Block) -> None:
     """Reading such a file by position would ignore the times that the user believes are heeded."""
-    if not block.kinds or block.kinds[0] != "text":
-        return
-    cells = _sample(block, 0)
-    if cells and all(kind_of(cell) == "text" and _LIKE_A_STAMP.search(cell) for cell in cells):
-        raise InputError(
-            f"{block.place(0)}: {quoted(cells[0])} looks like a time stamp but cannot be read. Write it "
-            "as 2024-01-31 13:00, or set time_column: false to read the rows by position."
-        )
+    for column, kind in enumerate(block.kinds[:100]):
+        cells = _sample(block, column) if kind == "text" else []
+        if column and len(set(cells)) < 2:
+            continue
+        is_named = names_a_time(block.names[column]) and all(re.search(r"\d.*\d\d\d", cell) for cell in cells)
+        odd = [cell for cell in cells if kind_of(cell) == "text" and (is_named or _LIKE_A_STAMP.search(cell))]
+        if len(odd) > len(cells) / 2:
+            raise InputError(
+                f"{block.place(0)}: {quoted(odd[0])} looks like a time stamp but cannot be read. Write it "
+                "as 2024-01-31 13:00, or set time_column: false, with start and step to date the rows."
+            )

@@ -1,17 +1,16 @@
-"""A sheet of an xlsx workbook as text cells."""
+"""A sheet of an xlsx, xls or ods workbook as text cells."""
 
-import datetime as dt
 import io
-import math
 import re
 import zipfile
 import zlib
-from decimal import Decimal
 from typing import IO
+from xml.etree.ElementTree import ParseError
 
 from hubgraph.errors import InputError, suggest
 from hubgraph.series.files import size_limits
-from hubgraph.series.files.cells import Grid, Row, kind_of
+from hubgraph.series.files.cells import Grid, Row, kind_of, text_of
+from hubgraph.series.files.error_cells import column_number, error_cells
 from hubgraph.series.files.options import FileOptions
 
 _FILLED_CELL = re.compile(
@@ -25,7 +24,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes, options: FileOptions, shown_as: str) -> Grid:
-    _check_archive(data, shown_as)
+    kind = _checked_kind(data, shown_as)
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -37,7 +36,7 @@ def read_workbook(data: bytes, options: FileOptions, shown_as: str) -> Grid:
         sheets = {}
         for name in names:
             values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            sheets[name] = [[_text(value) for value in row] for row in values]
+            sheets[name] = [[text_of(value) for value in row] for row in values]
     except InputError:
         raise
     except BaseException as error:
@@ -45,20 +44,39 @@ def read_workbook(data: bytes, options: FileOptions, shown_as: str) -> Grid:
         panicked = type(error).__name__ == "PanicException"
         if not panicked and not isinstance(error, CalamineError | ValueError | OverflowError | OSError):
             raise
+        if kind == "xls":
+            raise InputError(f"{shown_as} is encrypted or damaged. Save it as plain xlsx or CSV.") from None
         raise InputError(f"{shown_as} is a damaged workbook: {error}") from None
     name = _sheet_with_data(sheets, shown_as)
-    facts: dict[str, object] = {"format": "xlsx", "sheet": name}
-    return Grid(shown_as, sheets[name], range(1, len(sheets[name]) + 1), facts, line_word="row")
+    rows = _with_errors(sheets[name], data, kind, name, shown_as)
+    return Grid(shown_as, rows, range(1, len(rows) + 1), {"format": kind, "sheet": name}, line_word="row")
 
 
-def _check_archive(data: bytes, shown_as: str) -> None:
+def _with_errors(rows: list[Row], data: bytes, kind: str, sheet: str, shown_as: str) -> list[Row]:
+    try:
+        for row, column, text in error_cells(data, kind, sheet):
+            size_limits.check_shape(row + 1, column + 1, shown_as)
+            rows += [[""] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+    except InputError:
+        raise
+    except (*_BROKEN_ARCHIVE, KeyError, ParseError) as error:
+        raise InputError(f"{shown_as} is a damaged workbook: {error}") from None
+    return rows
+
+
+def _checked_kind(data: bytes, shown_as: str) -> str:
     """Refuse what would not fit in memory. The reader fills the whole rectangle up to the last cell."""
     if not data.startswith(b"PK"):
-        raise InputError(f"{shown_as} is an old or encrypted Excel file. Save it as plain xlsx or CSV.")
+        return "xls"
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                raise InputError(f"{shown_as} is an archive but no xlsx workbook. Save it as xlsx or CSV.")
+            parts = archive.namelist()
+            if "xl/workbook.xml" not in parts and "content.xml" not in parts:
+                raise InputError(
+                    f"{shown_as} is an archive but no xlsx or ods workbook. Unpack it, or save it as xlsx."
+                )
             unpacked = sum(part.file_size for part in archive.infolist())
             size_limits.check_bytes(unpacked, size_limits.UNPACKED_BYTES, f"{shown_as}, unpacked,")
             for part in archive.infolist():
@@ -68,6 +86,7 @@ def _check_archive(data: bytes, shown_as: str) -> None:
         raise
     except _BROKEN_ARCHIVE as error:
         raise InputError(f"{shown_as} is a damaged workbook: {error}") from None
+    return "xlsx" if "xl/workbook.xml" in parts else "ods"
 
 
 def _extent(stream: IO[bytes]) -> tuple[int, int]:
@@ -77,7 +96,7 @@ def _extent(stream: IO[bytes]) -> tuple[int, int]:
         cells = _FILLED_CELL.findall(tail + chunk)
         rows = max([rows, *map(int, {number for _, number in cells})])
         for letters in {letters.upper() for letters, _ in cells}:
-            columns = max(columns, sum((code - 64) * 26**place for place, code in enumerate(letters[::-1])))
+            columns = max(columns, column_number(letters.decode()))
         tail = chunk[-500:]
     return rows, columns
 
@@ -106,24 +125,3 @@ def _sheet_with_data(sheets: dict[str, list[Row]], shown_as: str) -> str:
     if len(filled) > 1:
         raise InputError(f"{shown_as} has data on several sheets. Set sheet to one of: {', '.join(filled)}.")
     return filled[0]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float) and math.isfinite(value):
-        if value.is_integer():
-            return str(int(value))
-        # 1234e-3 has no decimal mark, so it is read alike whichever mark the sheet's text cells use.
-        sign, digits, exponent = Decimal(repr(value)).as_tuple()
-        return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
-    if isinstance(value, dt.time):
-        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
-    if isinstance(value, dt.date):
-        moment = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, dt.time())
-        if moment.year > 1900:
-            # Times filled down by a formula drift by fractions of a second.
-            return (moment + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
-        value = moment - dt.datetime(1899, 12, 31)  # how Excel holds 24:00
-    if isinstance(value, dt.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return str(value)

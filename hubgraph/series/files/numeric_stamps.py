@@ -1,0 +1,76 @@
+"""Stamps that are written as one number: 2024013113, Unix time, or a spreadsheet's day number."""
+
+import re
+
+import numpy as np
+
+from hubgraph.series.axis import DAY, Floats
+from hubgraph.series.files.block import Block
+from hubgraph.series.files.numerals import read_numbers
+from hubgraph.series.files.time_words import names_a_time
+
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?")
+_EXCEL_EPOCH_DAYS = 25_569
+# The range of each kind of number, its seconds, its origin, and the zone that it implies.
+_SCALES = (
+    (1e4, 1e5, DAY, _EXCEL_EPOCH_DAYS, ""),
+    (1e8, 1e10, 1, 0, "Z"),
+    (1e11, 1e13, 1e-3, 0, "Z"),
+    (1e14, 1e16, 1e-6, 0, "Z"),
+    (1e17, 1e19, 1e-9, 0, "Z"),
+)
+
+
+def holds_numeric_stamps(block: Block, column: int) -> bool:
+    """Under a name for time, any number of the right size. Under another, only what ticks like a clock."""
+    if block.kinds[column] != "number" or not (cells := block.sample(column, 30)):
+        return False
+    is_named = names_a_time(block.names[column])
+    if not is_named and block.kinds.count("number") < 2:
+        return False
+    if _are_compact(cells):
+        return is_named or column == 0 or len(set(cells)) > 1
+    if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|[1-9]\d{8,18}(\.\d+)?|[\d.]{6,}[eE][-+]?\d+", cells[0]):
+        return False
+    try:
+        values = np.array([float(cell.replace(",", ".")) for cell in block.head(column, 30) if cell])
+    except ValueError:
+        return False
+    seconds, _ = _seconds(values)
+    if not len(values) or np.isnan(seconds).any() or not 3e8 < seconds.min() < 4.2e9:
+        return False
+    if is_named and block.names[column].casefold() != "data":
+        return True
+    steps = np.abs(np.diff(seconds))
+    if len(steps) < 2 or not 60 <= (step := np.median(steps)) <= (3600 if values[0] < 1e5 else DAY):
+        return False
+    is_on_the_minute = (np.abs((seconds + 30) % 60 - 30) <= 1).all() and np.mean(abs(steps - step) <= 1) > 0.7
+    return bool(is_on_the_minute or (column == 0 and values[0] > 1e9 and np.ptp(steps) < step / 10))
+
+
+def written_out(block: Block, column: int) -> list[str]:
+    """The column's cells, with numeric stamps as dates and times."""
+    cells = block.cells(column)
+    if column >= len(block.kinds) or block.kinds[column] != "number":
+        return cells
+    sample = block.sample(column, 30)
+    if _are_compact(sample):
+        cells = [cell.strip() for cell in cells]
+        return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells]
+    seconds, zone = _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
+    known = ~np.isnan(seconds)
+    texts = np.where(known, seconds, 0).astype(np.int64).astype("datetime64[s]").astype(str).tolist()
+    return [text + zone if good else cell for text, good, cell in zip(texts, known, cells, strict=True)]
+
+
+def _are_compact(cells: list[str]) -> bool:
+    return sum(_COMPACT.fullmatch(cell) is not None for cell in cells) > 0.9 * len(cells)
+
+
+def _seconds(values: Floats) -> tuple[Floats, str]:
+    """Seconds since 1970 at the scale that most of the values have, and NaN for the others."""
+    for low, high, scale, origin, zone in _SCALES:
+        inside = (low <= values) & (values < high)
+        if inside.sum() > len(values) / 2:
+            return np.round((np.where(inside, values, np.nan) - origin) * scale), zone
+    return np.full(len(values), np.nan), ""
