@@ -170,8 +170,22 @@ def factor(unit: str, dimension: Dimension, units: Units, heating_value: float |
     raise InputError(f'expected {name}, in a unit such as {"%" if example == "1" else example}, not "{unit}"')
 
 
+def currency_in(unit: str) -> str | None:
+    """The currency of a price's unit. Cents belong to any, so the euro stands in."""
+    money = _currency(unit.partition("/")[0].strip()) if "/" in unit else None
+    return None if money is None else next(iter(money[0]), "EUR")
+
+
+def plain_number(text: str) -> float | None:
+    """The number that a text such as "0.3" holds, as one typed in quotes does."""
+    match = _QUANTITY.fullmatch(text.strip()) if len(text) < 2 * _LONGEST_UNIT else None
+    return float(match[1]) if match and not match[2] and math.isfinite(float(match[1])) else None
+
+
 def heating_value(text: str, units: Units) -> float:
     """The hub's energy per m3 that a text such as `9.78 kWh/m3` stands for."""
+    if (number := plain_number(text)) is not None:
+        return number
     if (quantity := split_quantity(text)) is not None:
         wanted = _parse(units.power).times(_parse("h/m3"))
         scale = _convert(_parse(quantity[1]), wanted)

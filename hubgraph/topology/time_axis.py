@@ -7,13 +7,16 @@ import pandas as pd
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, DEFAULT_START, TimeAxis
-from hubgraph.series.files.table import Span
-from hubgraph.series.values import ColumnOptions, Files, column_options, is_number
+from hubgraph.series.files.dating import Span
+from hubgraph.series.columns import ColumnOptions, Files
+from hubgraph.series.units import plain_number
+from hubgraph.series.values import column_options, is_number
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.schema.sections import MAX_STEPS, Time
 
 _HOLD_NO_SERIES = {"history", "weights", "power", "elasticity", "curve", "region", "daily", "from", "to"}
+_HOLD_NAMES = {"missing", "time_column", "column", "between"}
 _LAST_YEAR = 2250
 
 
@@ -28,7 +31,8 @@ def _forms(entry: Any, path: KeyPath) -> Iterator[Any]:
     elif (
         isinstance(entry, list)
         and not (is_key and path[-1] in _HOLD_NO_SERIES)
-        and any(map(is_number, entry))
+        and not (is_key and path[-1] in _HOLD_NAMES)
+        and any(is_number(item) or (isinstance(item, str) and plain_number(item) is not None) for item in entry)
     ):
         yield entry
 
@@ -49,25 +53,26 @@ def resolve_axis(
     named: list[Any] = [
         form for form in forms if isinstance(form, Mapping) and isinstance(form.get("file"), str)
     ]
-    span: Span | None = None
+    spans: list[tuple[str, Span]] = []
     rows: list[int] = []
     unreadable = False
     for form in [*data, *named]:
         try:
             table = files.read(form if isinstance(form, ColumnOptions) else _reading_options(form))
-            found = table.span(time.timezone)
+            found = table.span(time.timezone, start, round(step.total_seconds()) if step else None)
         except InputError:
             unreadable = True
             continue
         if found is None:
             rows.append(table.rows)
-        elif span is None or (found.dated and not span.dated):
-            span = found
-            if found.dated:
-                break
+        else:
+            spans.append((table.shown_as, found))
 
+    # Real dates say the most, and times of day the least.
+    span = min((own for _, own in spans), key=lambda own: (not own.dated, own.fits_any_year), default=None)
     step = step or (span and span.step) or pd.Timedelta(hours=1)
     start = _start(start, time.timezone, span)
+    files.moved = _moved(spans, start) if time.start is not None else None
     lengths = [len(form) for form in forms if isinstance(form, list)]
     if steps is None and span and (span.dated or not (lengths or rows)):
         steps = _steps_to_end(start, step, span)
@@ -89,8 +94,12 @@ def _reading_options(form: Mapping[str, Any]) -> ColumnOptions:
 
 
 def _start(written: pd.Timestamp | None, timezone: str | None, span: Span | None) -> pd.Timestamp:
-    start = written if written is not None else span.start if span else DEFAULT_START
-    zone = find_zone(timezone) if timezone else span.start.tz if span and start.tz is None else None
+    start = written
+    if start is None:
+        start = span.start if span else DEFAULT_START
+    zone = find_zone(timezone) if timezone else None
+    if zone is None and span and start.tz is None:
+        zone = span.start.tz
     if zone is None:
         return start
     if start.tz is not None:
@@ -99,6 +108,15 @@ def _start(written: pd.Timestamp | None, timezone: str | None, span: Span | None
     if pd.isna(local):
         raise InputError(f"the clocks in {zone} skip {start:%Y-%m-%d %H:%M}. Start at another time.")
     return local
+
+
+def _moved(spans: list[tuple[str, Span]], start: pd.Timestamp) -> tuple[str, pd.Timestamp] | None:
+    """The first file with dates whose first rows lie before the hub's start, and where it begins."""
+    for name, span in spans:
+        first = span.start.tz_convert(start.tz) if span.start.tz and start.tz else span.start
+        if span.dated and first.tz_localize(None) < start.tz_localize(None):
+            return name, first.tz_localize(None)
+    return None
 
 
 def _steps_to_end(start: pd.Timestamp, step: pd.Timedelta, span: Span) -> int:

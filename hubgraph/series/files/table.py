@@ -102,13 +102,13 @@ class Table:
                     return self.grid.lines[index]
         return None
 
-    def span(self, timezone: str | None, start: pd.Timestamp | None = None, step: int = HOUR) -> Span | None:
+    def span(self, timezone: str | None, start: pd.Timestamp | None = None, step: int | None = None) -> Span | None:
         """The time that the file covers, in the hub's zone if it has one. None if it has no stamps.
 
         The hub's `start` and `step` stand in for what the file leaves open.
         """
         zone = find_zone(timezone) if timezone else None
-        dating = self.timing.dating(zone, DEFAULT_START if start is None else start, step)
+        dating = self.timing.dating(zone, DEFAULT_START if start is None else start, step or HOUR)
         if dating is None:
             return None
         span = dating.span(start)
