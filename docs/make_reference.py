@@ -85,7 +85,8 @@ def kind(schema: Schema, definitions: Schema) -> str:
         )
         return word + (f" ({schema['x-dimension'].replace('_', ' ')})" if "x-dimension" in schema else "")
     if "enum" in schema or "const" in schema:
-        return ", ".join(f"`{word}`" for word in schema.get("enum", [schema.get("const")]))
+        words = schema.get("enum", [schema.get("const")])
+        return ", ".join(f"`{str(word).lower() if isinstance(word, bool) else word}`" for word in words)
     if "anyOf" in schema:
         return " or ".join(
             dict.fromkeys(kind(one, definitions) for one in schema["anyOf"] if one.get("type") != "null")

@@ -70,8 +70,13 @@ class Wanted:
     heating_value: float | None = None
     formula: str | None = None
 
+    def with_energy(self, energy: bool) -> "Wanted":
+        return replace(self, given=replace(self.given, energy=energy))
 
-def in_stated_unit(table: Table, name: str, axis: TimeAxis, wanted: Wanted, remarks: list[Remark]) -> Conversion:
+
+def in_stated_unit(
+    table: Table, name: str, axis: TimeAxis, wanted: Wanted, remarks: list[Remark]
+) -> Conversion:
     """The conversion that the file's own unit calls for, where the topology leaves the matter to it."""
     stated = stated_unit(table.block, table.index_of(name)) if wanted.dimension else None
     if stated is None or wanted.dimension is None:
@@ -95,7 +100,9 @@ def warn_of_meter_readings(table: Table, name: str, axis: TimeAxis, *, energy: b
     values, dating = table.cells_of(name).numbers.values, table.timing.on_axis(axis)
     if dating is not None:
         values = values[dating.calendar.line.rows]
-    is_named = re.search(r"meter|reading|register|z[aä]e?hler|index|total|cumul|示[数值]|表[底码]", name, re.I)
+    is_named = re.search(
+        r"meter|reading|register|z[aä]e?hler|index|total|cumul|示[数值]|表[底码]", name, re.I
+    )
     if not only_rises(values, counts_energy=energy or bool(is_named)):
         return []
     message = (
@@ -111,7 +118,7 @@ def read_column(
     """The column's name and values, before any `unit`, `scale` and `offset` of the topology."""
     table = files.read(options)
     name = options.column or table.only_name()
-    wanted = replace(wanted, given=replace(wanted.given, energy=options.energy))
+    wanted = wanted.with_energy(options.energy)
     conversion = in_stated_unit(table, name, axis, wanted, remarks)
     energy = options.energy or conversion.is_energy
     values = table.column(name, axis, energy=energy, fill=options.fill, remarks=remarks)
@@ -121,11 +128,15 @@ def read_column(
     return name, values if conversion.factor == 1 else values * conversion.factor
 
 
-def _converted(table: Table, name: str, stated: StatedUnit, needed: Conversion, formula: str | None) -> Remark:
+def _converted(
+    table: Table, name: str, stated: StatedUnit, needed: Conversion, formula: str | None
+) -> Remark:
     what = f"{stated.text} per interval" if needed.is_energy else stated.text
     message = f'column "{name}" is read in {what}, by {stated.source}, and converted to the hub\'s units.'
     numbers = re.findall(r"[*/] *(\d+\.?\d*(?:e-?\d+)?)|(\d+\.?\d*(?:e-?\d+)?) *\*", formula or "")
     sizes = [float(one or other) for one, other in numbers]
     if needed.factor != 1 and any(needed.factor in (size, 1 / size) for size in sizes if size):
-        return warning(table.shown_as, f'{message} If the formula "{formula}" converts it too, take that out.')
+        return warning(
+            table.shown_as, f'{message} If the formula "{formula}" converts it too, take that out.'
+        )
     return note(table.shown_as, message)

@@ -25,7 +25,7 @@ class Conversion:
 
 @dataclass(frozen=True)
 class Given:
-    """What the mappings around a column say of it. A `scale` that is a quantity, such as 2 MW, is NaN."""
+    """What the topology says of a column. A `scale` that is a quantity, such as 2 MW, is infinite."""
 
     unit: str | None = None
     scale: float | None = None

@@ -1,23 +1,24 @@
 """The value forms: whatever may vary in time becomes one number a step."""
 
 import math
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
-from pydantic import ConfigDict, Field, ValidationError
+from pydantic import ValidationError
 
 from hubgraph.errors import InputError, Remark, suggest
 from hubgraph.series.axis import HOLIDAY, Floats, TimeAxis
 from hubgraph.series.clock import repeat_daily
-from hubgraph.series.files.options import FileOptions, Fill
-from hubgraph.series.files.table import Table, read_table
+from hubgraph.series.columns import ColumnOptions as ColumnOptions
+from hubgraph.series.columns import Files as Files
+from hubgraph.series.columns import Wanted, read_column
 from hubgraph.series.formulas import parse_formula
-from hubgraph.series.units import Dimension, Units, factor, split_quantity
+from hubgraph.series.stated_units import Given
+from hubgraph.series.units import Dimension, Units, factor, plain_number, split_quantity
 from hubgraph.series.windows import OTHERWISE, reads_as_window, share_out
 
 LARGEST = 1e15
@@ -31,34 +32,6 @@ class AlreadyReportedError(InputError):
     """A use of a series or file whose own fault is reported where it is defined."""
 
 
-class ColumnOptions(FileOptions):
-    """A file, and how to read values from it. [Series files](files.md) says when each key is needed."""
-
-    model_config = ConfigDict(defer_build=True)
-
-    file: str = Field(description="The file's path, relative to the topology.")
-    column: str | None = Field(None, description="The column's header. Optional if there is only one.")
-    energy: bool = Field(False, description="The values are energy per interval, not mean power.")
-    fill: Fill | None = Field(None, description="Fill missing values: `previous`, `interpolate` or a number.")
-
-
-@dataclass
-class Files:
-    """The tables that a topology names, each read once."""
-
-    folder: Path
-    tables: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
-    in_use: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
-    """Those that the hub at hand reads."""
-
-    def read(self, options: ColumnOptions) -> Table:
-        reading = FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields})
-        if (options.file, reading) not in self.tables:
-            path = self.folder / options.file.replace("\\", "/")
-            self.tables[options.file, reading] = read_table(path, reading, options.file)
-        return self.in_use.setdefault((options.file, reading), self.tables[options.file, reading])
-
-
 def column_options(form: object) -> ColumnOptions:
     """A path, or a mapping with `file`, as options."""
     keys = dict(form) if isinstance(form, Mapping) else {"file": form}
@@ -69,6 +42,8 @@ def column_options(form: object) -> ColumnOptions:
             )
     if isinstance(keys.get("column"), int):
         keys["column"] = str(keys["column"])
+    elif isinstance(parts := keys.get("column"), list):
+        keys["column"] = " ".join(map(str, parts))  # a name from each row of the header
     try:
         return ColumnOptions.model_validate(keys)
     except ValidationError as error:
@@ -97,6 +72,8 @@ class Values:
     columns_read: dict[tuple[ColumnOptions, str], Floats] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
     """What is added here reaches `check`, and the notes of every result."""
+    _around: list[tuple[Mapping[str, Any], Dimension | None]] = field(default_factory=list)
+    _columns: dict[tuple[ColumnOptions, Wanted], Floats] = field(default_factory=dict)
     _resolving: list[str] = field(default_factory=list)
     _formulas: dict[tuple[object, ...], Floats] = field(default_factory=dict)
     _open_formulas: int = 0
@@ -118,6 +95,8 @@ class Values:
             return float(form)
         if isinstance(form, np.number):
             return self.number(form.item(), dimension)
+        if isinstance(form, str) and (plain := plain_number(form)) is not None:
+            return self.number(plain, None)
         if isinstance(form, str) and (quantity := split_quantity(form)):
             return self.number(quantity[0] * self._factor(quantity[1], dimension), None)
         written = self.named.get(form) if isinstance(form, str) else form
@@ -130,7 +109,8 @@ class Values:
 
     def series(self, form: object, dimension: Dimension | None) -> Floats:
         if isinstance(form, Mapping):
-            return self._mapping(form, dimension)
+            with self.inside(form, dimension):
+                return self._mapping(form, dimension)
         if isinstance(form, list | tuple | np.ndarray | pd.Series):
             if not self.axis_is_known:
                 raise AlreadyReportedError()
@@ -143,7 +123,7 @@ class Values:
             return self.numbers(list(form), dimension)
         if isinstance(form, str) and (found := self._by_name(form, dimension)) is not None:
             return found
-        if isinstance(form, str) and not split_quantity(form):
+        if isinstance(form, str) and not split_quantity(form) and plain_number(form) is None:
             raise self._unknown_name(form)
         return np.broadcast_to(np.float64(self.number(form, dimension)), self.axis.steps)
 
@@ -167,18 +147,40 @@ class Values:
                 raise InputError(f"value {position + 1}: {error}") from None
         return values
 
-    def column(self, options: ColumnOptions) -> Floats:
-        table = self.files.read(options)
-        if options.column is None and len(table.names) != 1:
-            raise InputError(f"say which `column` of {options.file} to use: {', '.join(table.names[:30])}.")
-        name = options.column or table.names[0]
+    def column(self, options: ColumnOptions, dimension: Dimension | None = None) -> Floats:
         if not self.axis_is_known:
+            table = self.files.read(options)
+            table.index_of(options.column or table.only_name())
             table.span(None)
             raise AlreadyReportedError()
-        if (options, name) not in self.columns_read:
-            values = table.column(name, self.axis, energy=options.energy, fill=options.fill)
-            self.columns_read[options, name] = values
-        return self.columns_read[options, name]
+        if (key := (options, self.wanted(dimension))) not in self._columns:
+            name, self._columns[key] = read_column(self.files, options, self.axis, key[1], self.remarks)
+            self.columns_read[options, name] = self._columns[key]
+        return self._columns[key]
+
+    @contextmanager
+    def inside(self, form: Mapping[str, Any], dimension: Dimension | None) -> Iterator[None]:
+        """While a mapping is read, its `unit`, `scale` and `offset` speak for every column within it."""
+        self._around.append((form, dimension))
+        try:
+            yield
+        finally:
+            self._around.pop()
+
+    def wanted(self, dimension: Dimension | None) -> Wanted:
+        """What the mappings around a column make of it."""
+
+        def given(key: str) -> list[Any]:
+            return [form[key] for form, _ in self._around if form.get(key) is not None]
+
+        # Below a `unit`, the numbers are read as bare ones.
+        dimension = next((own for form, own in self._around if form.get("unit") is not None), dimension)
+        scales = [plain_number(str(self.constant(scale))) for scale in given("scale")]
+        scale = math.prod(math.inf if own is None else own for own in scales) if scales else None
+        unit, formula = (str(found[-1]) if found else None for found in (given("unit"), given("formula")))
+        return Wanted(
+            dimension, Given(unit, scale, bool(given("offset"))), self.units, self.heating_value, formula
+        )
 
     def adjusted(
         self, values: Floats, form: Mapping[str, Any], dimension: Dimension | None, *, energy: bool = False
@@ -222,7 +224,7 @@ class Values:
                 f'both {holders[0].file} and {holders[1].file} have a column "{name}". '
                 "Write {file: ..., column: ...} to pick one."
             )
-        return self.column(holders[0].model_copy(update={"column": name})) if holders else None
+        return self.column(holders[0].model_copy(update={"column": name}), dimension) if holders else None
 
     def _unknown_name(self, name: str) -> InputError:
         if self.data_is_faulty:
@@ -240,7 +242,8 @@ class Values:
         own = {key: value for key, value in form.items() if key not in _ON_ANY_FORM}
         if kinds == ["file"]:
             options = column_options(own)
-            return self.adjusted(self.column(options), form, dimension, energy=options.energy)
+            energy = options.energy or options.cumulative
+            return self.adjusted(self.column(options, dimension), form, dimension, energy=energy)
         for key in own.keys() - set(kinds):
             raise InputError(f'unknown key "{key}". {suggest(key, [*_FORMS, *_ON_ANY_FORM])}')
         if not kinds:
@@ -292,7 +295,7 @@ class Values:
         try:
             formula = parse_formula(str(text))
             # A series that refines the column of its own name means that column by the name.
-            key = (text, dimension, self.heating_value, *(name in self._resolving for name in formula.names))
+            key = (text, self.wanted(dimension), *(name in self._resolving for name in formula.names))
             if key not in self._formulas:
                 values = formula.at({name: self._operand(name, dimension) for name in formula.names})
                 self._formulas[key] = np.broadcast_to(values, self.axis.steps)

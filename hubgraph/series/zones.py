@@ -64,9 +64,13 @@ def zone_with_offsets(real: Ints, offsets: Ints) -> dt.tzinfo | None:
     def fits(name: str) -> bool:
         zone = zoneinfo.ZoneInfo(name)
         found = (dt.datetime.fromtimestamp(int(real[row]), zone).utcoffset() for row in rows)
-        return all(own == dt.timedelta(seconds=int(offsets[row])) for own, row in zip(found, rows, strict=True))
+        return all(
+            own == dt.timedelta(seconds=int(offsets[row])) for own, row in zip(found, rows, strict=True)
+        )
 
-    name = next(filter(fits, _COMMON), None) or next(filter(fits, sorted(zoneinfo.available_timezones())), None)
+    name = next(filter(fits, _COMMON), None) or next(
+        filter(fits, sorted(zoneinfo.available_timezones())), None
+    )
     return None if name is None else zoneinfo.ZoneInfo(name)
 
 

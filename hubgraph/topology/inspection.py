@@ -7,6 +7,8 @@ import numpy as np
 
 from hubgraph.documents.check import CheckDocument, FileRead, SeriesRange
 from hubgraph.errors import InputError
+from hubgraph.series.axis import TimeAxis
+from hubgraph.series.files.description import describe
 from hubgraph.series.files.table import Table
 from hubgraph.topology.loading import Topology, in_scenario
 from hubgraph.topology.outline import outline
@@ -16,11 +18,10 @@ from hubgraph.topology.warnings import reading_notes, warnings
 
 def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Override]) -> CheckDocument:
     hub, values = topology.read_hub(scenarios, settings)
-    timezone = (hub.origin.document.get("time") or {}).get("timezone")
     files: list[FileRead] = []
     for (name, _), table in values.files.in_use.items():
         columns: dict[str, SeriesRange] = {
-            table.find(column) or column: {
+            table.title_of(column): {
                 "min": float(own.min()),
                 "mean": float(np.mean(own)),
                 "max": float(own.max()),
@@ -28,7 +29,7 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
             for (options, column), own in values.columns_read.items()
             if values.files.read(options) is table
         }
-        files.append({"file": name, "reading": _reading(table, timezone), "series": columns})
+        files.append({"file": name, "reading": _reading(table, hub.axis), "series": columns})
     found = warnings(hub)
     # A scenario's fault does not stop the hub itself from being solved.
     for scenario in topology.scenarios if not scenarios else []:
@@ -47,9 +48,9 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
     }
 
 
-def _reading(table: Table, timezone: str | None) -> dict[str, Any]:
+def _reading(table: Table, axis: TimeAxis) -> dict[str, Any]:
     try:
-        return table.describe(timezone)
+        return describe(table, axis)
     except InputError:
         # The hub is valid, so this is a history with a day a row or column, which has no one span.
         return {"format": "history"}

@@ -162,7 +162,7 @@ class _Reader:
         return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
     def _check_top_level(self) -> None:
-        if (version := self.document.get("format", FORMAT)) != FORMAT:
+        if (version := self.document.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
             self.fault(
                 ("format",),
                 f"this hubgraph reads format {FORMAT}, not {describe(version)}. Is it out of date?",

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, DEFAULT_START, TimeAxis
-from hubgraph.series.files.dating import Span
 from hubgraph.series.columns import ColumnOptions, Files
+from hubgraph.series.files.dating import Span
 from hubgraph.series.units import plain_number
 from hubgraph.series.values import column_options, is_number
 from hubgraph.series.zones import find_zone
@@ -32,7 +32,9 @@ def _forms(entry: Any, path: KeyPath) -> Iterator[Any]:
         isinstance(entry, list)
         and not (is_key and path[-1] in _HOLD_NO_SERIES)
         and not (is_key and path[-1] in _HOLD_NAMES)
-        and any(is_number(item) or (isinstance(item, str) and plain_number(item) is not None) for item in entry)
+        and any(
+            is_number(item) or (isinstance(item, str) and plain_number(item) is not None) for item in entry
+        )
     ):
         yield entry
 

@@ -1,5 +1,8 @@
 """Small files that a test writes for itself, and ways to read them."""
 
+import json
+from dataclasses import dataclass
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -7,6 +10,7 @@ import pytest
 from hubgraph.series.axis import DEFAULT_START, TimeAxis
 from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.table import read_table
+from hubgraph.topology.loading import Topology
 
 
 @pytest.fixture
@@ -48,5 +52,42 @@ def whole_column(axis_of):
             return table.column(name, axis_of(table.rows), **asked).tolist()
         axis = TimeAxis(span.start, span.step, (span.end - span.start) // span.step)
         return table.column(name, axis, **asked).tolist()
+
+    return read
+
+
+@dataclass
+class Reading:
+    values: list
+    warnings: list
+    notes: list
+    axis: TimeAxis
+
+
+@pytest.fixture
+def in_hub(tmp_path):
+    """A file's column as a hub in kW and EUR reads it, for a load or for a `price`.
+
+    `time` is "start steps step zone", of which any may be "-". `top` replaces keys of the topology.
+    """
+
+    def read(content, time="", *, price=False, value=None, top=None, **keys):
+        (tmp_path / "data").write_bytes(content if isinstance(content, bytes) else content.encode())
+        given = dict(zip(("start", "steps", "step", "timezone"), time.split(), strict=False))
+        value = value or {"file": "data", **keys}
+        topology = {
+            "units": {"power": "kW", "currency": "EUR"},
+            "time": {key: own for key, own in given.items() if own != "-"},
+            "buses": ["el"],
+            "nodes": {
+                "grid": {"type": "grid", "bus": "el", "import": {"price": value if price else 1}},
+                "load": {"type": "demand", "bus": "el", "profile": 1 if price else value},
+            },
+        }
+        (tmp_path / "hub.yaml").write_text(json.dumps(topology | (top or {}), ensure_ascii=False), "utf-8")
+        hub = Topology.read(tmp_path / "hub.yaml").hub()
+        values = hub.nodes["grid"].imports.price if price else hub.nodes["load"].profile
+        warnings, notes = ([str(r) for r in hub.remarks if r.is_warning == kind] for kind in (True, False))
+        return Reading(values.round(9).tolist(), warnings, notes, hub.axis)
 
     return read

@@ -94,7 +94,7 @@ import pathlib, sys
 from hubgraph.series import units
 from hubgraph.series.files import options, table
 units.factor("EUR/MWh", "price", units.Units(power="MW", currency="EUR"))
-table.read_table(pathlib.Path("a.csv"), options.FileOptions(), "a.csv").describe(None)
+table.read_table(pathlib.Path("a.csv"), options.FileOptions(), "a.csv").span(None)
 assert not {"pint", "charset_normalizer", "python_calamine"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

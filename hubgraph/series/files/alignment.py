@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubgraph.errors import InputError
-from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis
+from hubgraph.series.axis import Floats, Ints, TimeAxis
+from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import quoted
 from hubgraph.series.files.meter_readings import energy_between
-from hubgraph.series.files.block import Block
 from hubgraph.series.files.numerals import Numbers
 from hubgraph.series.files.options import Fill
 from hubgraph.series.files.resampling import (
@@ -20,8 +20,8 @@ from hubgraph.series.files.resampling import (
     fill_missing,
     overlaps,
 )
-from hubgraph.series.files.row_times import Timeline
 from hubgraph.series.files.row_filter import advice_on_repeats
+from hubgraph.series.files.row_times import Timeline
 from hubgraph.series.files.stamps import HOUR
 from hubgraph.series.zones import standard_time, timestamp
 

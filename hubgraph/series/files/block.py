@@ -1,31 +1,22 @@
 """The table within a file: its header, its rows, and what stands around them."""
 
 import itertools
-import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats
 from hubgraph.series.files.cells import (
-    ERROR_VALUE,
-    VALUES,
     Grid,
     Kind,
     Row,
     cell_at,
-    is_blank,
     is_comment,
-    is_counter,
     kind_of,
     sample_of,
     width_of,
 )
 from hubgraph.series.files.lines import SplitLines
-from hubgraph.series.files.options import FileOptions
-from hubgraph.series.files.remarks import counted
 
 _LONG_TABLE = 1000
 _MOST_HEADER_ROWS = 4
@@ -148,5 +139,3 @@ class Block:
 
     def place(self, row: int) -> str:
         return self.grid.place(self.body[row])
-
-

@@ -38,7 +38,12 @@ def counts_in(cells: list[str]) -> Floats:
 def calendar_parts(block: Block) -> Parts:
     """The columns of a date, with or without its year. Empty if there are none."""
     named = _named(block)
-    if "day" in named and "month" not in named and "day_of_year" not in named and _counts_a_year(block, named):
+    if (
+        "day" in named
+        and "month" not in named
+        and "day_of_year" not in named
+        and _counts_a_year(block, named)
+    ):
         named["day_of_year"] = named["day"]
     dates: tuple[tuple[Part, ...], ...] = (("month", "day"), ("day_of_year",))
     for parts in dates:
@@ -57,7 +62,9 @@ def clock_parts(block: Block, dates: Collection[int]) -> Parts:
     named = {part: column for part, column in _named(block).items() if column not in dates}
     if "hour" in named and len(set(block.sample(named["hour"], 30))) > 1:
         within = named.get("minute", named.get("period"))
-        if within is not None and (part_named(block.names[within]) == "minute" or _repeats(block, named["hour"])):
+        if within is not None and (
+            part_named(block.names[within]) == "minute" or _repeats(block, named["hour"])
+        ):
             return {"hour": named["hour"], "minute": within}
         if "period" not in named or not _repeats(block, named["hour"]):
             return {"hour": named["hour"]}
@@ -117,7 +124,9 @@ def _head(block: Block, column: int) -> Floats:
 def _candidates(block: Block) -> list[int]:
     """The last column of numbers holds values."""
     numbers = [column for column, kind in enumerate(block.kinds) if kind == "number"]
-    columns = [column for column, kind in enumerate(block.kinds[:_FIRST_COLUMNS]) if kind in ("number", "text")]
+    columns = [
+        column for column, kind in enumerate(block.kinds[:_FIRST_COLUMNS]) if kind in ("number", "text")
+    ]
     return [column for column in columns if [column] != numbers[-1:] or _is_time(block, column)]
 
 
@@ -146,7 +155,9 @@ def _fits(block: Block, column: int, part: Part) -> bool:
 
 
 def _counts_a_year(block: Block, named: Parts) -> bool:
-    days = counts_in([block.rows[row][named["day"]] for row in (0, -1) if len(block.rows[row]) > named["day"]])
+    days = counts_in(
+        [block.rows[row][named["day"]] for row in (0, -1) if len(block.rows[row]) > named["day"]]
+    )
     return len(days) == 2 and ("year" in named or (days[0] == 1 and days[1] in (365, 366)))
 
 
@@ -212,4 +223,4 @@ def _runs_on(block: Block, parts: Parts) -> bool:
     if clock := clock_parts(block, parts.values()):
         falls = np.diff(_head(block, next(iter(clock.values())))) < 0
         return bool(falls[turns].all()) and (len(turns) > 0 or ("year" in parts and not falls.any()))
-    return "time" in block.kinds and len(turns) > 0 or ("year" in parts and len(turns) > 2)
+    return ("time" in block.kinds and len(turns) > 0) or ("year" in parts and len(turns) > 2)

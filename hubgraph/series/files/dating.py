@@ -79,7 +79,9 @@ class Dating:
     def declared(self) -> list[dt.tzinfo]:
         if not self.columns or self.stamps.offsets is not None:
             return []
-        return declared_zones(self.block, self.columns, self.hub_zone) or ([dt.UTC] if self.stamps.pvgis else [])
+        return declared_zones(self.block, self.columns, self.hub_zone) or (
+            [dt.UTC] if self.stamps.pvgis else []
+        )
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -129,7 +131,9 @@ class Dating:
             is_whole_year = end - start >= 365 * DAY
             zone = self.hub_zone if is_whole_year else self.own_zone or self.hub_zone
             first, last = (
-                moment.tz_localize(zone, ambiguous=True, nonexistent="shift_forward").tz_convert(self.hub_zone)
+                moment.tz_localize(zone, ambiguous=True, nonexistent="shift_forward").tz_convert(
+                    self.hub_zone
+                )
                 for moment in (first, last)
             )
         return Span(first, step, last, fits_any_year=True)
@@ -163,14 +167,17 @@ class Dating:
             if stamps.any_year == typical_year.COMMON and typical_year.holds_leap_day(axis.local[:-1]):
                 yield note(place, "it has no 29 February, so the 28th stands for that day too.")
             if left_out := int(stamps.rows[0]) - sum(row < stamps.rows[0] for row in stamps.flaws):
-                yield note(place, f"{counted(left_out, 'row')} before the whole year, as design days are, left out.")
+                yield note(
+                    place, f"{counted(left_out, 'row')} before the whole year, as design days are, left out."
+                )
         if stamps.month_is_guessed:
             yield warning(place, "the month is taken to come before the day. Set day_first to true or false.")
         if self._looks_end_stamped(line):
             first, last = self.calendar.label(line.starts[0])[-5:], self.calendar.label(line.starts[-1])[-5:]
             yield warning(
                 place,
-                f"the stamps run from {first} to {last}, and are taken as starts. {_SET_END}; if not, stamps: start.",
+                f"the stamps run from {first} to {last}, and are taken as starts. "
+                f"{_SET_END}; if not, stamps: start.",
             )
         elif line.marks_end and self.options.stamps is None:
             yield note(place, "each stamp is taken as the end of its interval.")
@@ -184,7 +191,9 @@ class Dating:
         if self.options.timezone is not None:
             return
         if self.hub_zone is None:
-            local = [name for name in self.block.names if names_local_time(name) and self.declared == [dt.UTC]]
+            local = [
+                name for name in self.block.names if names_local_time(name) and self.declared == [dt.UTC]
+            ]
             if local:
                 yield warning(
                     place,
@@ -192,10 +201,14 @@ class Dating:
                     f'Set time.timezone, or time_column: "{local[0]}".',
                 )
             elif len(self.declared) == 1:
-                yield note(place, f"its stamps are in {self.declared[0]}; with no time.timezone, so is the hub.")
+                yield note(
+                    place, f"its stamps are in {self.declared[0]}; with no time.timezone, so is the hub."
+                )
         elif len(self.declared) > 1:
             zones = " and ".join(map(str, self.declared))
-            yield warning(place, f"it names {zones}, and is read by the hub's clock. Give the file its timezone.")
+            yield warning(
+                place, f"it names {zones}, and is read by the hub's clock. Give the file its timezone."
+            )
         elif self.declared:
             yield note(place, f"its stamps are read in {self.own_zone}, as the file or its format says.")
         elif self.own_zone is not None:
@@ -211,7 +224,9 @@ class Dating:
         # AEMO's SETTLEMENTDATE is an end.
         if any(map(names_an_end, names)) or "SETTLEMENTDATE" in names or any(map(_SAYS_END.search, headings)):
             return True
-        said = (line for line in self.block.about if re.search(r"stamp|time|zeit|horodat", line, re.IGNORECASE))
+        said = (
+            line for line in self.block.about if re.search(r"stamp|time|zeit|horodat", line, re.IGNORECASE)
+        )
         return True if clocks and any(map(_SAYS_END.search, said)) else None
 
     @cached_property
@@ -221,17 +236,25 @@ class Dating:
             return None
         real = self.stamps.local - offsets
         order = np.argsort(real, kind="stable")
-        return zone_with_offsets(real[order], offsets[order]) or zone_with_offsets(real[:1], offsets[order[:1]])
+        return zone_with_offsets(real[order], offsets[order]) or zone_with_offsets(
+            real[:1], offsets[order[:1]]
+        )
 
     def _is_within_hours(self, line: Timeline) -> bool:
-        """PVGIS stamps an hour with the minute at which its satellite passed, and the NSRDB with its middle."""
+        """PVGIS stamps an hour with its satellite's minute, and the NSRDB with its middle."""
         is_centred = len(self.columns) >= 4 and bool((self.stamps.local % HOUR == HOUR // 2).all())
         return line.step in (HOUR, None) and (self.stamps.pvgis or is_centred)
 
     def _looks_end_stamped(self, line: Timeline) -> bool:
         stamps = self.stamps
         is_settled = self.options.stamps or self.options.cumulative or stamps.ends is not None
-        if is_settled or line.marks_end or stamps.are_numbered or not self.columns or (line.step or DAY) >= DAY:
+        if (
+            is_settled
+            or line.marks_end
+            or stamps.are_numbered
+            or not self.columns
+            or (line.step or DAY) >= DAY
+        ):
             return False
         first, last = (stamps.local.min(), stamps.local.max()) if stamps.dated else line.starts[[0, -1]]
         return bool(first % DAY == line.step and last % DAY == 0)
@@ -261,7 +284,9 @@ class Dating:
             return local - int(stamps.offsets[abs(stamps.local - local[0]).argmin()])
         start = to_real(local[:1], calendar.zone, first=True)[0]
         if start == SKIPPED:
-            raise InputError(f"{self.block.grid.shown_as}: the clock in {calendar.zone} skips {axis.label(0)}")
+            raise InputError(
+                f"{self.block.grid.shown_as}: the clock in {calendar.zone} skips {axis.label(0)}"
+            )
         return local + int(start - local[0])
 
 
@@ -280,7 +305,8 @@ def _flaws_in_time(line: Timeline, flaws: dict[int, str]) -> Iterator[tuple[int,
         after = int(np.searchsorted(rows, row))
         if 0 < after < len(rows):
             earlier, later = sorted(order[after - 1 : after + 1].tolist())
-            yield int(line.ends[earlier]), int(line.starts[later]), fault
+            first, end = int(line.ends[earlier]), int(line.starts[later])
+            yield (first, end, fault) if first < end else (end - 1, end + 1, fault)
             continue
         nearest = min(after, len(rows) - 1)
         reach = abs(row - int(rows[nearest])) * step

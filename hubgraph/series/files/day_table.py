@@ -9,6 +9,7 @@ import numpy as np
 from hubgraph.errors import InputError, suggest
 from hubgraph.series.axis import DAY, Floats, TimeAxis
 from hubgraph.series.files.alignment import Column
+from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import (
     Grid,
     Row,
@@ -19,7 +20,6 @@ from hubgraph.series.files.cells import (
     quoted,
     whole_numbers,
 )
-from hubgraph.series.files.block import Block
 from hubgraph.series.files.layout import SUMMARY, find_block
 from hubgraph.series.files.missing_marks import without_marks
 from hubgraph.series.files.numerals import read_numbers

@@ -35,9 +35,15 @@ _ZONE = re.compile(
     r")(?![A-Za-z])"
 )
 _ZONE_KEY = r"time ?_?zone|tz|zeitzone|fuseau(?: horaire)?|(?:utc|gmt)[ _]?offset\w*|时区"
-_HOURS_FROM_UTC = re.compile(rf"\W*(?:{_ZONE_KEY})(?: \(\w+\))?\"?\s*[:：=,]\s*\"?([+-]?\d+)(?:([.:])(\d+))?\"?", re.I)
-_SPEAKS_OF_TIME = re.compile(r"time|zone|zeit|date|stamp|hour|heure|fuseau|hora|tz|tijd|时间|时区", re.IGNORECASE)
-_OF_ANOTHER_MOMENT = re.compile(r"creat|generat|export|download|updat|retriev|print|erstellt|stand\b|导出", re.I)
+_HOURS_FROM_UTC = re.compile(
+    rf"\W*(?:{_ZONE_KEY})(?: \(\w+\))?\"?\s*[:：=,]\s*\"?([+-]?\d+)(?:([.:])(\d+))?\"?", re.I
+)
+_SPEAKS_OF_TIME = re.compile(
+    r"time|zone|zeit|date|stamp|hour|heure|fuseau|hora|tz|tijd|时间|时区", re.IGNORECASE
+)
+_OF_ANOTHER_MOMENT = re.compile(
+    r"creat|generat|export|download|updat|retriev|print|erstellt|stand\b|导出", re.I
+)
 _AFTER_A_CLOCK = re.compile(r"\d:\d\d(:\d\d)?(\.\d+)? ?([AP]M )?\(?$")
 _OFFSET = re.compile(r"[+-][01]\d:?[0-5]\d")
 # Sources whose stamps are on one clock, by the header that gives them away: the DWD and AEMO.
@@ -49,9 +55,9 @@ def declared_zones(block: Block, columns: list[int], hub_zone: dt.tzinfo | None)
     for column in columns:
         if zone := zone_of_column(block, column, hub_zone):
             return [zone]
-    if (column_of_zones := _zone_column(block)) is not None:
-        if zone := _zone_in_cell(block.sample(column_of_zones, 30)[0], hub_zone):
-            return [zone]
+    beside = _zone_column(block)
+    if beside is not None and (zone := _zone_in_cell(block.sample(beside, 30)[0], hub_zone)):
+        return [zone]
     if any(names_local_time(block.names[column]) for column in columns):
         lines = [line for line in block.about if names_local_time(line) or re.search(_ZONE_KEY, line, re.I)]
         return [zone for zone in _in_lines(lines, block, hub_zone) if zone != dt.UTC]
@@ -84,7 +90,7 @@ def offsets_beside(block: Block) -> Ints | None:
         return None
     cells = block.cells(column)
     zones = {cell: _zone_in_cell(cell.strip(), None, is_literal=True) for cell in set(cells)}
-    offsets = {cell: zone and zone.utcoffset(None) for cell, zone in zones.items()}
+    offsets = {cell: zone.utcoffset(None) for cell, zone in zones.items() if zone}
     seconds = {cell: int(offset.total_seconds()) for cell, offset in offsets.items() if offset is not None}
     if len(set(seconds.values())) < 2:
         return None
@@ -99,7 +105,11 @@ def _zone_column(block: Block) -> int | None:
         cells = set(block.sample(column, 30)) if is_named or kind == "text" else set()
         # EST may be Estonia, and a bare number anything.
         if not is_named or block.names[column].casefold() in ("offset", "zone"):
-            cells = cells if all(re.search(r"^[+-]\d\d:?\d\d$|/|UTC|GMT|CES?T|MES?Z|DT", cell) for cell in cells) else set()
+            cells = (
+                cells
+                if all(re.search(r"^[+-]\d\d:?\d\d$|/|UTC|GMT|CES?T|MES?Z|DT", cell) for cell in cells)
+                else set()
+            )
         if cells and all(_zone_in_cell(cell, None) for cell in cells):
             return column
     return None
@@ -118,7 +128,9 @@ def _zone_in_cell(cell: str, hub_zone: dt.tzinfo | None, *, is_literal: bool = F
 
 def _from_number(whole: str, mark: str | None, rest: str | None) -> dt.tzinfo | None:
     """An offset in hours, or in minutes or seconds if it is too large for that."""
-    size = abs(float(f"{whole}.{rest}" if mark == "." else whole)) + (int(rest or 0) / 60 if mark == ":" else 0)
+    size = abs(float(f"{whole}.{rest}" if mark == "." else whole)) + (
+        int(rest or 0) / 60 if mark == ":" else 0
+    )
     if re.fullmatch(r"[+-][01]\d[03]0", whole) and size < 1500:
         size = size // 100 + size % 100 / 60
     hours = next((size / per_hour for per_hour in (1, 60, 3600) if size / per_hour <= 14), None)
@@ -132,7 +144,9 @@ def _in_lines(lines: list[str], block: Block, hub_zone: dt.tzinfo | None) -> lis
     # Europe/Berlin (UTC+1) is one statement, and the name says more.
     named = {match.string for match in matches if match["name"]}
     matches = [match for match in matches if match["name"] or match.string not in named or match[0] == "UTC"]
-    zones = [_solar_time(block) if _is_solar(match, block) else _zone_of(match, hub_zone) for match in matches]
+    zones = [
+        _solar_time(block) if _is_solar(match, block) else _zone_of(match, hub_zone) for match in matches
+    ]
     return list(dict.fromkeys(zone for zone in zones if zone))
 
 
@@ -142,7 +156,9 @@ def _statements(lines: list[str]) -> Iterator[re.Match[str]]:
             before = line[: match.start()]
             clause = re.split(r"[;|]|\. ", before)[-1]
             is_of_time = _SPEAKS_OF_TIME.search(line) or before.endswith(" in ") or not before.strip("#/ ")
-            is_of_export = _OF_ANOTHER_MOMENT.search(clause) and not re.search(rf"{_ZONE_KEY}| in $", clause, re.I)
+            is_of_export = _OF_ANOTHER_MOMENT.search(clause) and not re.search(
+                rf"{_ZONE_KEY}| in $", clause, re.I
+            )
             if is_of_time and not is_of_export and not _AFTER_A_CLOCK.search(before):
                 yield match
 

@@ -118,10 +118,12 @@ def _find_delimiter(lines: list[str], decimal: str | None, shown_as: str) -> str
         headers = [line for line, below in itertools.pairwise(filled) if _is_value(below) > _is_value(line)]
         if headers:
             return best if len(_split(headers[0], best)) > 1 else None
+        if decimal is None and all(re.match(r"(1\d{9}|1\d{12}|(19|20)\d{6,10}),", line) for line in values):
+            return best  # a stamp written as a number, and then a value
         if decimal is None and all(best in line for line in values):
             raise InputError(
                 f"{shown_as} has no header, so {values[0].strip()} may be one number or two. "
-                'Set decimal: "," or delimiter: ",".'
+                'Set decimal: "," if it is one, or delimiter: "," if two.'
             )
         return best if decimal == "." else None
     if scores[best] < len(sample) / 10 and sum(_value_share(line, " ") for line in sample) > len(sample) / 2:

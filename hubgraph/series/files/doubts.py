@@ -41,7 +41,9 @@ def _in_skipped_hour(column: Column, dating: Dating) -> Iterator[Remark]:
     if dating.own_zone is not None or has_repeats:
         yield note(place, dropped)
     else:
-        yield warning(place, f"{dropped} {advice_on_standard_time(zone, timestamp(line.starts[0], None).year)}")
+        yield warning(
+            place, f"{dropped} {advice_on_standard_time(zone, timestamp(line.starts[0], None).year)}"
+        )
 
 
 def _between_readings(column: Column, used: Ints, dating: Dating) -> Iterator[Remark]:

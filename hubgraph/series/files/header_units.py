@@ -57,7 +57,11 @@ def _matches(text: str) -> Iterator[tuple[str, str, str]]:
             above = match["above"].upper() if re.fullmatch(_CODES, match["above"], re.I) else match["above"]
             yield f"{above}/{match['below']}", before, after
         elif not re.search(r"(?:[^\w.]|^)\d[\d.,]* ?$|[a-z]\d+$|/ $|per $", before):  # PV 5 kW is a rating
-            yield f"{match['rate']}/h" if match["rate"] else match["interval"] or match["plain"], before, after
+            yield (
+                f"{match['rate']}/h" if match["rate"] else match["interval"] or match["plain"],
+                before,
+                after,
+            )
 
 
 def _is_all_unit(text: str) -> bool:
@@ -84,7 +88,12 @@ def _beside(block: Block, column: int) -> Iterator[StatedUnit]:
             continue
         cells = {cell for cell in block.sample(other, 30) if kind_of(cell) == "text"}
         is_named = bool(_UNIT_COLUMN & set(words_of(block.names[other])))
-        units = {_unit_in(cell) if is_named or cell.endswith((")", "]")) or len(cell) > 1 and _is_all_unit(cell) else None for cell in cells}
+        units = {
+            _unit_in(cell)
+            if is_named or cell.endswith((")", "]")) or (len(cell) > 1 and _is_all_unit(cell))
+            else None
+            for cell in cells
+        }
         if len(units) == 1 and (unit := units.pop()):
             yield StatedUnit(unit, f'the column "{block.names[other] or other + 1}"')
 
@@ -92,7 +101,9 @@ def _beside(block: Block, column: int) -> Iterator[StatedUnit]:
 def _in_preamble(block: Block, name: str) -> StatedUnit | None:
     """What is said of the column by name, or else of all values."""
     plain = re.escape(name.replace("_", " "))
-    by_name = re.compile(rf"(?<!\w){plain}(?: in |(?: units?)?\"? ?[:=] ?\"?| ?[(\[])$|^\W*{plain}[: ].*[(\[]$", re.I)
+    by_name = re.compile(
+        rf"(?<!\w){plain}(?: in |(?: units?)?\"? ?[:=] ?\"?| ?[(\[])$|^\W*{plain}[: ].*[(\[]$", re.I
+    )
     others = [other.replace("_", " ").casefold() for other in block.names if other and other != name]
     for_all = set()
     for line in block.about:

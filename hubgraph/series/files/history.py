@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from hubgraph.errors import InputError
+from hubgraph.errors import InputError, Remark
 from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis
-from hubgraph.series.files import alignment
+from hubgraph.series.files import alignment, doubts
 from hubgraph.series.files.alignment import Calendar, Column
 from hubgraph.series.files.day_table import read_day_table
 from hubgraph.series.files.options import Fill
@@ -26,12 +26,10 @@ def read_history(
     weights: str | None,
     energy: bool = False,
     fill: Fill | None = None,
+    remarks: list[Remark] | None = None,
 ) -> tuple[Floats, Floats | None]:
     """The days, as an array [day, value in the day] at the file's own resolution, and their weights."""
-    if table.options.layout == "days":
-        column = column or table.only_name()
-    if column is None and days is None:
-        column = _only_series(table, axis, weights)
+    column = column or history_column(table, axis, days, weights)
     if column is None:
         if table.options.cumulative or table.options.where:
             raise InputError(f"{table.shown_as}: cumulative and where need a column, or layout: days.")
@@ -42,12 +40,25 @@ def read_history(
         calendar = table.calendar(axis)
         series = replace(table.cells_of(column), energy=energy or table.options.cumulative, fill=fill)
         values, rows = _cut_by_count(series, axis) if calendar is None else _cut_by_date(series, calendar)
+        if remarks is not None:
+            dating = table.timing.dating(axis.start.tzinfo, axis.start, axis.seconds)
+            remarks += [
+                *(dating.remarks(axis) if dating else ()),
+                *doubts.of_values(series, np.concatenate(rows), dating),
+            ]
         day_weights = None if weights is None else _day_weights(table.cells_of(weights), rows)
     if day_weights is not None and ((day_weights < 0).any() or not day_weights.any()):
         raise InputError(
             f'{table.shown_as}: the weights in "{weights}" must be zero or more, and not all zero'
         )
     return values, day_weights
+
+
+def history_column(table: Table, axis: TimeAxis, days: str | None, weights: object) -> str | None:
+    """The column to cut into days if none is named. None for a table of days."""
+    if table.options.layout == "days":
+        return table.only_name()
+    return None if days else _only_series(table, axis, None if weights is None else str(weights))
 
 
 def _only_series(table: Table, axis: TimeAxis, weights: str | None) -> str | None:

@@ -4,11 +4,8 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from hubgraph.errors import InputError
-from hubgraph.series.axis import Floats
 from hubgraph.series.files.block import LONGEST_PREAMBLE, Block
 from hubgraph.series.files.cells import (
     ERROR_VALUE,
@@ -25,7 +22,6 @@ from hubgraph.series.files.cells import (
     trimmed,
 )
 from hubgraph.series.files.lines import SplitLines
-from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.remarks import counted
 
 SUMMARY = re.compile(
@@ -87,7 +83,9 @@ def _after_preamble(rows: Sequence[Row]) -> int:
             continue
         above = Counter(filter(None, shapes[start:index]))
         count = shapes[index:].count(below) + max(len(rows) - LONGEST_PREAMBLE, 0)
-        rivals = [own for own, times in above.items() if times >= count and ("time" in own or "time" not in below)]
+        rivals = [
+            own for own, times in above.items() if times >= count and ("time" in own or "time" not in below)
+        ]
         if above and not rivals and count > 1:
             start = index + 1
     return start
@@ -103,7 +101,11 @@ def _shape(row: Row) -> tuple[Kind, ...] | None:
 
 def _after_header_rows(rows: Sequence[Row], below: int, first: int) -> int:
     """Rows of words alone go with the header. An empty one may be a missing step, so it stays."""
-    while below < first and sum(kind_of(cell) == "text" for cell in rows[below]) > 0 and _shape(rows[below]) is None:
+    while (
+        below < first
+        and sum(kind_of(cell) == "text" for cell in rows[below]) > 0
+        and _shape(rows[below]) is None
+    ):
         below += 1
     return below
 
@@ -112,7 +114,9 @@ def _is_header_below(rows: Sequence[Row], last: int, kinds: list[Kind]) -> bool:
     if last + 1 >= len(rows) or len(kinds) < 2:
         return False
     names = trimmed(rows[last + 1])
-    return len(names) == len(kinds) and all(kind_of(cell) == "text" for cell in names) and not is_comment(names)
+    return (
+        len(names) == len(kinds) and all(kind_of(cell) == "text" for cell in names) and not is_comment(names)
+    )
 
 
 def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
@@ -192,7 +196,11 @@ def _find_header(rows: Sequence[Row], first: int, last: int, kinds: list[Kind]) 
         is_second_line = plain[-2] == header - 1 and sum(map(bool, rows[plain[-2]])) > 1
         if (has_numbers and is_second_line) or (is_units(rows[header]) and plain[-2] == header - 1):
             header = plain[-2]
-        elif plain[-2] == header - 1 and not any(cell.strip() for cell in rows[header][1:]) and kinds[0] == "time":
+        elif (
+            plain[-2] == header - 1
+            and not any(cell.strip() for cell in rows[header][1:])
+            and kinds[0] == "time"
+        ):
             header = plain[-2]  # pandas writes the index's name below a header of several rows
     is_title = sum(map(bool, rows[header])) == 1 and kinds.count("number") > 2
     return (None, first) if is_title else (header, header + 1)
@@ -207,7 +215,9 @@ def _body(grid: Grid, header: int | None, span: range, kinds: list[Kind]) -> lis
     if "time" in kinds:
         column = kinds.index("time")
         unstamped = (index for index in odd if not cell_at(rows[index], column)[:1].isdigit())
-        dropped.update(index for index in unstamped if not any(kind_of(cell) in VALUES for cell in rows[index]))
+        dropped.update(
+            index for index in unstamped if not any(kind_of(cell) in VALUES for cell in rows[index])
+        )
     elif blank := {index for index in odd if is_blank(rows[index])}:
         # Rows count by position here, so an empty one is a missing step unless something shows otherwise.
         leading = next(column for column, kind in enumerate(kinds) if kind != "blank")

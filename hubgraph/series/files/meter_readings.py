@@ -27,7 +27,9 @@ def only_rises(values: Floats, *, counts_energy: bool) -> bool:
     rises = moves[moves > 0]
     if len(rises) < max(3, len(moves) / 10) or (moves < 0).sum() > len(moves) / 200:
         return False
-    return counts_energy or len(moves) > 24 or bool(np.nanmax(values) > 200 * rises.mean())
+    is_far_from_zero = bool(np.nanmin(values[values > 0]) > 200 * rises.mean())
+    is_ramp = np.allclose(moves, moves[0])
+    return counts_energy or is_far_from_zero or (len(moves) > 24 and not is_ramp)
 
 
 def _without_dropouts(readings: Floats) -> Floats:

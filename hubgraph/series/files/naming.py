@@ -29,7 +29,7 @@ class Names:
         return {column: name for column, name in names.items() if name}
 
     def match(self, name: str, among: Collection[int], *, by_number: bool = False) -> int | None:
-        """The column with this exact name, or else the same but for case and spaces, or another of its names."""
+        """The column with this exact name, else the same but for case and spaces, else another name."""
         shown = {column: own for column, own in self.shown.items() if column in among}
         found = [column for column, own in shown.items() if own == name]
         found = found or [column for column, own in shown.items() if folded(own) == folded(name)]

@@ -10,8 +10,8 @@ import numpy as np
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats
-from hubgraph.series.files.cells import CURRENCY_SIGNS, TO_PLAIN_WIDTH, kind_of, quoted, sample_of
 from hubgraph.series.files.block import Block
+from hubgraph.series.files.cells import CURRENCY_SIGNS, TO_PLAIN_WIDTH, kind_of, quoted, sample_of
 
 _OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = str.maketrans("−–", "--", CURRENCY_SIGNS) | TO_PLAIN_WIDTH

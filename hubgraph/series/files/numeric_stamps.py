@@ -56,7 +56,9 @@ def written_out(block: Block, column: int) -> list[str]:
     sample = block.sample(column, 30)
     if _are_compact(sample):
         cells = [cell.strip() for cell in cells]
-        return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells]
+        return [
+            f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells
+        ]
     seconds, zone = _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
     known = ~np.isnan(seconds)
     texts = np.where(known, seconds, 0).astype(np.int64).astype("datetime64[s]").astype(str).tolist()

@@ -100,7 +100,9 @@ class FileOptions(BaseModel):
     def _columns_to_values(cls, wanted: Any) -> Any:
         if wanted is None:
             return None
-        if not isinstance(wanted, dict) or any(isinstance(own, list | dict | None) for own in wanted.values()):
+        if not isinstance(wanted, dict) or any(
+            isinstance(own, list | dict | None) for own in wanted.values()
+        ):
             raise ValueError("expected one value for each column, such as {meter: A}")
         return {str(name): own if isinstance(own, float) else str(own) for name, own in wanted.items()}
 

@@ -8,13 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from hubgraph.errors import InputError, suggest
-from hubgraph.series.axis import Ints
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import folded, kind_of, words_of
 from hubgraph.series.files.naming import Names
 from hubgraph.series.files.row_times import Timeline
 
-_SERIES_WORDS = {"entity", "sensor", "series", "variable", "channel", "meter", "statistic", "tag", "metric"}
+_SERIES_WORDS = {"entity", "sensor", "series", "variable", "channel", "meter", "statistic", "metric"}
 _MOST_LABELS = 8
 
 
@@ -55,21 +54,17 @@ def refuse_mixed_series(block: Block, line: Timeline) -> None:
         if not _SERIES_WORDS & set(words_of(block.names[column])) or len(set(block.sample(column, 30))) < 2:
             continue
         labels = np.array(block.cells(column), dtype=object)[line.rows]
-        if _changes(labels).size > len(set(labels.tolist())) and not line.repeats().size:
-            if block.names[column].casefold() != "tag" or np.ptp(np.diff(line.starts)):
-                raise InputError(f"{block.grid.shown_as} holds several series. {_advice(block, column)}")
+        take_turns = np.count_nonzero(labels[1:] != labels[:-1]) > len(set(labels.tolist()))
+        if take_turns and not line.repeats().size:
+            raise InputError(f"{block.grid.shown_as} holds several series. {_advice(block, column)}")
 
 
 def advice_if_label(block: Block, name: str) -> str | None:
     """For a name that is no column, but stands in one."""
     for column in _label_columns(block, ("text",)):
         if found := next((cell for cell in set(block.cells(column)) if folded(cell) == folded(name)), None):
-            return f"For the rows with that label, set {_where(block, column, found)} and name the values' column."
+            return f"That is a label: set {_where(block, column, found)} and name the values' column."
     return None
-
-
-def _changes(labels: np.ndarray) -> Ints:
-    return np.flatnonzero(labels[1:] != labels[:-1])
 
 
 def _label_columns(block: Block, kinds: tuple[str, ...]) -> list[int]:

@@ -93,7 +93,10 @@ def _set_date(written: Written, counts: dict[Part, Floats]) -> None:
         years = np.full(len(years), 2000 if whole["day_of_year"].max() > 365 else 2001)
     days = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + whole["day_of_year"] - 1
     months = days.astype("datetime64[M]")
-    fields["month"][:], fields["day"][:] = months.astype(np.int64) % 12 + 1, (days - months).astype(np.int64) + 1
+    fields["month"][:], fields["day"][:] = (
+        months.astype(np.int64) % 12 + 1,
+        (days - months).astype(np.int64) + 1,
+    )
 
 
 def _set_clock(written: Written, counts: dict[Part, Floats], block: Block, columns: TimeColumns) -> bool:
@@ -130,7 +133,11 @@ def _set_clock(written: Written, counts: dict[Part, Floats], block: Block, colum
     else:
         fields["hour"][:], fields["minute"][:] = numbers, minutes
         return False
-    if only_rises and len(numbers) > 1 and len(numbers) * np.ptp(fields["counted"][:2]) in (365 * DAY, 366 * DAY):
+    if (
+        only_rises
+        and len(numbers) > 1
+        and len(numbers) * np.ptp(fields["counted"][:2]) in (365 * DAY, 366 * DAY)
+    ):
         days, fields["counted"][:] = np.divmod(fields["counted"], DAY)
         _set_date(written, {"day_of_year": days + 1.0})
     return bool(is_from_one)
@@ -162,7 +169,9 @@ def _order_in_header(block: Block, column: int) -> bool | None:
     """Whether the day comes first, if the header shows the form, or is EnergyPlus's."""
     if order := _ORDER_IN_HEADER.search(" ".join(block.headings[column])):
         return order[1] is not None
-    is_energy_plus = block.names[column] == "Date/Time" and re.match(r"\d\d/\d\d  \d", block.head(column, 1)[0])
+    is_energy_plus = block.names[column] == "Date/Time" and re.match(
+        r"\d\d/\d\d  \d", block.head(column, 1)[0]
+    )
     return False if is_energy_plus else None
 
 

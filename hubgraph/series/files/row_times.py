@@ -97,7 +97,11 @@ def build_timeline(
 
 
 def _usual(distances: Ints) -> int | None:
-    if len(distances) and distances[0] > 0 and np.count_nonzero(distances == distances[0]) > len(distances) / 2:
+    if (
+        len(distances)
+        and distances[0] > 0
+        and np.count_nonzero(distances == distances[0]) > len(distances) / 2
+    ):
         return int(distances[0])
     values, counts = np.unique(distances[distances > 0], return_counts=True)
     return int(values[counts.argmax()]) if len(values) else None

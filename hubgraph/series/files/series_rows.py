@@ -1,32 +1,20 @@
 """A table with a series in each row, turned so that each is a column."""
 
 import itertools
-import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 
-from hubgraph.errors import InputError
-from hubgraph.series.axis import Floats
 from hubgraph.series.files.cells import (
-    ERROR_VALUE,
     VALUES,
     Grid,
-    Kind,
     Row,
-    cell_at,
     is_blank,
     is_comment,
-    is_counter,
     kind_of,
     sample_of,
     trimmed,
-    width_of,
 )
-from hubgraph.series.files.lines import SplitLines
 from hubgraph.series.files.options import FileOptions
-from hubgraph.series.files.remarks import counted
 
 _SAMPLED_ROWS = 40
 
@@ -82,5 +70,3 @@ def _holds_series_in_rows(rows: Sequence[Row]) -> bool:
     if first.count("time") == 1 or "text" in first[1:] or not any(kind_of(row[0]) == "text" for row in rows):
         return False
     return sum(kind in VALUES for kind in first) >= 2
-
-

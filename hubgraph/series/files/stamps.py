@@ -40,16 +40,18 @@ class Stamps:
     flaws: dict[int, str] = field(default_factory=dict)
 
 
-def read_stamps(written: Written, day_first: bool | None, place: ByRow, shown: ByRow, *, is_typical: bool) -> Stamps:
+def read_stamps(
+    written: Written, day_first: bool | None, place: ByRow, shown: ByRow, *, is_typical: bool
+) -> Stamps:
     start, end, sound = written.start, written.end, written.sound
 
     def flaws() -> dict[int, str]:
-        """Raises the first if most rows have one, as the column is then not what it was taken for."""
+        """Raises the first if half the rows have one, as the column is then not what it was taken for."""
         texts = {}
         for row, why in sorted(written.flaws.items()):
             cause = why if why == NO_STAMP else f"{quoted(shown(row))} {why}"
             texts[row] = f"{place(row)}: {cause}"
-            if len(written.flaws) > len(sound) / 2:
+            if len(written.flaws) >= len(sound) / 2:
                 raise InputError(texts[row])
         return texts
 
@@ -58,7 +60,9 @@ def read_stamps(written: Written, day_first: bool | None, place: ByRow, shown: B
 
     dated, has_year = most(start["has_date"]), most(start["has_year"])
     written.mark(start["has_date"] != dated, f"has {'no' if dated else 'a'} date, unlike the other rows")
-    written.mark(start["has_year"] != has_year, f"has {'no' if has_year else 'a'} year, unlike the other rows")
+    written.mark(
+        start["has_year"] != has_year, f"has {'no' if has_year else 'a'} year, unlike the other rows"
+    )
     clock = _clock(start)
     written.mark(clock < 0, "is not a time of day")
     _offset_to_interval_end(start, end, clock, sound)
@@ -94,14 +98,18 @@ def read_stamps(written: Written, day_first: bool | None, place: ByRow, shown: B
         ends = np.where(is_dated, end_days * DAY + end_clock, local + (end_clock - clock - 1) % DAY + 1)
 
     offsets = None
-    if (start["sign"][sound].all() or (start["sign"] * (1 - start["named_zone"])).any()) and most(start["sign"]):
+    if (start["sign"][sound].all() or (start["sign"] * (1 - start["named_zone"])).any()) and most(
+        start["sign"]
+    ):
         written.mark(start["sign"] == 0, "has no offset from UTC, though other rows have")
         offsets = _offsets(start)
         written.mark(abs(offsets) > 18 * HOUR, "has an offset that no time zone has")
         if ends is not None and end["sign"][sound].all():
             ends = ends + offsets - _offsets(end)
     else:
-        written.mark(start["sign"] * (1 - start["named_zone"]) != 0, "has an offset from UTC, unlike the other rows")
+        written.mark(
+            start["sign"] * (1 - start["named_zone"]) != 0, "has an offset from UTC, unlike the other rows"
+        )
     found = flaws()
     rows = np.flatnonzero(sound)
     if any_year is not None:

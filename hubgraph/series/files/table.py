@@ -1,6 +1,5 @@
 """A user's table of series, read as it comes and laid onto a hub's time axis."""
 
-import datetime as dt
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubgraph.errors import InputError, Remark, closest, suggest
-from hubgraph.series.axis import DAY, DEFAULT_START, Floats, TimeAxis
+from hubgraph.series.axis import DEFAULT_START, Floats, TimeAxis
 from hubgraph.series.files import alignment, doubts
 from hubgraph.series.files.alignment import Calendar, Column
 from hubgraph.series.files.block import LONGEST_PREAMBLE, Block
@@ -77,10 +76,14 @@ class Table:
     def only_name(self) -> str:
         """The column to read when none is named."""
         numbers = [name for column, name in self._value_columns.items() if self._holds_numbers(column)]
-        if name := self.block.grid.only_column or next((own[0] for own in (self.names, numbers) if len(own) == 1), None):
+        if name := self.block.grid.only_column or next(
+            (own[0] for own in (self.names, numbers) if len(own) == 1), None
+        ):
             return name
         if has_days_in_rows(self.block.names) or len(numbers) in (24, 48, 96):
-            raise InputError(f"if each row of {self.shown_as} is a day, set layout: days; else name its `column`.")
+            raise InputError(
+                f"if each row of {self.shown_as} is a day, set layout: days; else name its `column`."
+            )
         raise InputError(f"say which `column` of {self.shown_as} to use: {', '.join(self.names[:30])}.")
 
     def header_line_of(self, name: str) -> int | None:
@@ -102,7 +105,9 @@ class Table:
                     return self.grid.lines[index]
         return None
 
-    def span(self, timezone: str | None, start: pd.Timestamp | None = None, step: int | None = None) -> Span | None:
+    def span(
+        self, timezone: str | None, start: pd.Timestamp | None = None, step: int | None = None
+    ) -> Span | None:
         """The time that the file covers, in the hub's zone if it has one. None if it has no stamps.
 
         The hub's `start` and `step` stand in for what the file leaves open.
@@ -152,7 +157,9 @@ class Table:
             remarks += self.timing.remarks(axis)
             remarks += doubts.of_values(column, used, dating)
             for mark in stated_marks(self.block, column.index) if fill is not None else []:
-                remarks.append(note(self.shown_as, f'{mark:g} in "{column.name}" is read as a missing value.'))
+                remarks.append(
+                    note(self.shown_as, f'{mark:g} in "{column.name}" is read as a missing value.')
+                )
         return values
 
     def index_of(self, name: str) -> int:
@@ -163,6 +170,12 @@ class Table:
         if index is None:
             raise InputError(f'{self.shown_as} has no column "{name}". {self._instead_of(name)}')
         return index
+
+    def title_of(self, name: str) -> str:
+        """The column's name as the file has it, with its number if that name stands twice."""
+        index = self.index_of(name)
+        title = self._names.title(index)
+        return title if self._names.as_key(index) == title else f"{title} (column {index + 1})"
 
     def cells_of(self, name: str) -> Column:
         """A column's numbers, one for each row of the file."""

@@ -14,15 +14,16 @@ _PARTS: dict[Part, str] = {
     "day_of_year": "doy dayofyear yday julianday",
     "hour": "hour hours hr hrs h hh he hoy stunde stunden std heure heures hora horas ora ore uur timme "
     "godzina hodina tunti saat час 时 時 小时 时刻 時刻 时点",
-    "period": "period periode periodo interval intervall intervalo slot sp ptu isp mtu block quarter qh halfhour "
-    "viertelstunde kwartier 时段 点号 時刻コード コマ",
+    "period": "period periode periodo interval intervall intervalo slot sp ptu isp mtu block quarter qh "
+    "halfhour viertelstunde kwartier 时段 点号 時刻コード コマ",
     "minute": "minute minutes min mi minuten minuto minuut 分 分钟",
 }
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
 # Words that may stand beside a part's name without making it something else.
 _FILLER = {
-    "of", "the", "no", "nr", "number", "num", "id", "index", "ending", "beginning", "end", "start", "settlement",
-    "trading", "delivery", "market", "operating", "oper", "opr", "local", "utc", "gmt", "cet", "mez", "lst",
+    "of", "the", "no", "nr", "number", "num", "id", "index", "ending", "beginning", "end", "start",
+    "settlement", "trading", "delivery", "market", "operating", "oper", "opr", "local",
+    "utc", "gmt", "cet", "mez", "lst",
 }  # fmt: skip
 _TIME_WORD = re.compile(
     r"(utc|local|unix|start)?(date|datum|data|fecha|time|zeit|tid|tijd|epoch|ts|dt|yyyymmdd(hh)?)"

@@ -78,7 +78,9 @@ class Timing:
         line = counter.calendar.line
         is_whole = counter.stamps.dated or line.ends[-1] - line.starts[0] == DAY
         is_hours = part_named(self.block.names[counter.columns[0]]) == "hour"
-        return counter if is_whole and (is_hours or counter.stamps.dated or line.step == axis.seconds) else None
+        return (
+            counter if is_whole and (is_hours or counter.stamps.dated or line.step == axis.seconds) else None
+        )
 
     def row_hours(self, axis: TimeAxis) -> float:
         dating = self.on_axis(axis)
@@ -91,7 +93,11 @@ class Timing:
             if is_numbers and self.options.time_column is None and self.options.layout != "days":
                 yield note(place, f"the rows' times are read from {self.title(dating.columns)}.")
             yield from dating.remarks(axis)
-        elif (counter := self._counter(axis)) and not _agrees(counter, axis) and self._is_in_doubt(counter, axis):
+        elif (
+            (counter := self._counter(axis))
+            and not _agrees(counter, axis)
+            and self._is_in_doubt(counter, axis)
+        ):
             keys = ", ".join(f'"{self.names.as_key(column)}"' for column in counter.columns)
             yield warning(
                 place,
@@ -100,7 +106,9 @@ class Timing:
                 "if not, time_column: false.",
             )
 
-    def warning_if_cut_short(self, axis: TimeAxis, moved: tuple[str, pd.Timestamp] | None) -> Iterator[Remark]:
+    def warning_if_cut_short(
+        self, axis: TimeAxis, moved: tuple[str, pd.Timestamp] | None
+    ) -> Iterator[Remark]:
         """Rows with no dates stay where they are when time.start moves the others. `moved` is such a file."""
         place, dating, rows = self.block.grid.shown_as, self.on_axis(axis), len(self.block.body)
         if self.options.start is not None or (dating is not None and dating.columns and dating.stamps.dated):
@@ -116,11 +124,12 @@ class Timing:
         new_year = axis.start.tz_localize(None).normalize().replace(month=1, day=1)
         begins = f"it has no dates, so its {rows:,} rows are read from the first, though the hub starts"
         has_dates = any(part_named(name) in ("month", "day") for name in self.block.names[:20])
+        has_clock = dating is not None and bool(dating.columns)
+        is_at_new_year = axis.start.day_of_year == 1 and (has_clock or not axis.clock[0])
         if moved is not None:
             yield warning(place, f"{begins} later than {moved[0]} does. {_SET_START.format(moved[1])}")
-        elif (rows in _ROWS_OF_A_YEAR or has_dates) and axis.start.tz_localize(None) != new_year:
-            if dating is None or not dating.columns or axis.start.dayofyear > 1:
-                yield warning(place, f"{begins} on {axis.label(0)}. {_SET_START.format(new_year)}")
+        elif (rows in _ROWS_OF_A_YEAR or has_dates) and not is_at_new_year:
+            yield warning(place, f"{begins} on {axis.label(0)}. {_SET_START.format(new_year)}")
 
     def title(self, columns: list[int]) -> str:
         return " + ".join(self.block.names[column] or f"column {column + 1}" for column in columns)
@@ -139,7 +148,9 @@ class Timing:
         if key not in self._stamps:
             self._stamps[key] = stamps_of(self.block, columns, self.options.day_first)
         if hub_zone not in self._datings:
-            self._datings[hub_zone] = Dating(self.block, self._stamps[key], columns.start, self.options, hub_zone)
+            self._datings[hub_zone] = Dating(
+                self.block, self._stamps[key], columns.start, self.options, hub_zone
+            )
         return self._datings[hub_zone]
 
     def _counter(self, axis: TimeAxis) -> Dating | None:
@@ -159,7 +170,9 @@ class Timing:
         is_whole = counter.stamps.dated or line.ends[-1] - line.starts[0] == DAY
         is_hours = part_named(self.block.names[counter.columns[0]]) == "hour"
         if len(self.block.body) == axis.steps:
-            return bool(line.starts[0] % DAY) or (is_whole and (is_hours or line.step == axis.seconds) and len(counter.columns) == 1)
+            return bool(line.starts[0] % DAY) or (
+                is_whole and (is_hours or line.step == axis.seconds) and len(counter.columns) == 1
+            )
         return is_hours or is_whole or axis.clock[0] != 0
 
 

@@ -27,7 +27,11 @@ def is_typical(days: Ints, clock: Ints, *, is_said: bool) -> bool:
 
 def year_for(days: Ints) -> int:
     """The year in which the rows are kept: a leap year only if they hold 29 February."""
-    return LEAP if np.count_nonzero(_days_in(days, LEAP) == _day(f"{LEAP}-02-29")) > _closing_rows(days) else COMMON
+    return (
+        LEAP
+        if np.count_nonzero(_days_in(days, LEAP) == _day(f"{LEAP}-02-29")) > _closing_rows(days)
+        else COMMON
+    )
 
 
 def length_of(year: int) -> int:
@@ -39,7 +43,7 @@ def shifts(days: Ints, year: int) -> Ints:
     moved = _days_in(days, year, leap_day_is_next=True)
     length = length_of(year) // DAY
     turns = np.diff(moved, prepend=moved[0])
-    passed = np.cumsum(turns <= 2 - length) - np.cumsum(turns >= length - 2)
+    passed: Ints = np.cumsum(turns <= 2 - length) - np.cumsum(turns >= length - 2)
     shifted: Ints = (moved - days + (passed - passed.min()) * length) * DAY
     return shifted
 

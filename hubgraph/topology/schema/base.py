@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -78,7 +78,8 @@ class Section(BaseModel):
         meant = {closest(key, unused) for key in unknown}
         found: list[Finding] = [((key,), _unknown_key(key, unused, keys)) for key in unknown]
         try:
-            section = handler({key: written[key] for key in keys if written.get(key) is not None})
+            given = {key: written[key] for key in keys if written.get(key) is not None}
+            section = handler(given | _unquoted(given, cls))
         except ValidationError as error:
             # A key that is only misspelt is not missing as well.
             kept = [e for e in error.errors() if not (e["type"] == "missing" and e["loc"][0] in meant)]
@@ -88,6 +89,19 @@ class Section(BaseModel):
         if found:
             raise rejection(found)
         return section
+
+
+def _unquoted(given: Mapping[str, Any], section: type[Section]) -> dict[str, int]:
+    """The whole numbers that were typed in quotes, among the keys that take one."""
+    digits = {key: own for key, own in given.items() if isinstance(own, str) and own.strip().isdecimal()}
+    if not digits:
+        return {}
+    types = {info.alias or name: info.annotation for name, info in section.model_fields.items()}
+    return {key: int(own) for key, own in digits.items() if len(own) < 16 and _takes_int(types[key])}
+
+
+def _takes_int(annotation: Any) -> bool:
+    return annotation is int or any(map(_takes_int, get_args(annotation)))
 
 
 def _unknown_key(key: str, unused: list[str], keys: list[str]) -> str:
@@ -133,6 +147,8 @@ def by_type(kinds: Mapping[str, type[S]], written: Any, scope: Scope | None) -> 
     kind = written.get("type")
     if kind is None:
         raise rejection([((), f'the key "type" is missing. It is one of: {", ".join(kinds)}.')])
+    if isinstance(kind, str) and (plain := "_".join(kind.lower().replace("-", " ").split())) in kinds:
+        kind, written = plain, {**written, "type": plain}
     if not isinstance(kind, str) or kind not in kinds:
         raise rejection([(("type",), f'no type named "{kind}". {suggest(kind, kinds)}')])
     return kinds[kind].model_validate(written, context=scope)

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from pydantic import ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, Floats, TimeAxis
 from hubgraph.series.clock import repeat_daily
-from hubgraph.series.files.history import read_history
+from hubgraph.series.columns import in_stated_unit
+from hubgraph.series.files.history import history_column, read_history
+from hubgraph.series.stated_units import Conversion
 from hubgraph.series.values import Values, column_options
-from hubgraph.topology.schema.base import Finding, Scope, Section, rejection
+from hubgraph.topology.schema.base import Finding, Scope, Section, rejection, scope_of
 from hubgraph.topology.schema.fields import (
     FRACTION,
     NOT_NEGATIVE,
@@ -68,16 +71,25 @@ def _days_from_file(written: Any, values: Values) -> Days:
     if layout not in (None, "rows", "columns"):
         raise rejection([(("days",), "expected rows or columns.")])
     options = column_options(keys)
+    table = values.files.read(options)
+    column = options.column or history_column(table, values.axis, layout, weights)
+    conversion = Conversion()
+    if column is not None:
+        with values.inside(adjustments, "power"):
+            wanted = values.wanted("power").with_energy(options.energy)
+        conversion = in_stated_unit(table, column, values.axis, wanted, values.remarks)
     days, day_weights = read_history(
-        values.files.read(options),
+        table,
         values.axis,
-        column=options.column,
+        column=column,
         days=layout,
         weights=None if weights is None else str(weights),
-        energy=options.energy,
+        energy=options.energy or conversion.is_energy,
         fill=options.fill,
+        remarks=values.remarks,
     )
-    days = values.adjusted(days, adjustments, "power", energy=options.energy)
+    energy = options.energy or options.cumulative
+    days = values.adjusted(days * conversion.factor, adjustments, "power", energy=energy)
     return Days(days, day_weights, are_calendar_days=options.column is not None)
 
 
@@ -98,6 +110,14 @@ class History(Scaled):
     history: Annotated[Days, Read(_days, "history")] = doc("A list of days, or a file.")
     confidence: Confidence = doc("The share of days, by weight, in (0, 1].")
     weights: Annotated[Floats, Read(_weights, "numbers")] | None = doc("A weight for each day.", None)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _within_its_scale(
+        cls, written: Any, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        with scope_of(info).values.inside(written if isinstance(written, Mapping) else {}, "power"):
+            return handler(written)
 
     @property
     def day_weights(self) -> Floats | None:

@@ -75,7 +75,7 @@ def test_day_or_month_first(table):
         (on("2024-06-01", "00:00 01:00 01:00 02:00"), "line 4.*01:00 stands twice"),
         (on("2024-06-01", "00:00 01:00 03:00 04:00"), "no rows from .*02:00 to .*03:00.*fill"),
         (on("2024-06-01", "00:00 01:00 02:00", prices=[1, "n/e", 3]), 'line 3: column "price".*01:00.*fill'),
-        (on("1 juin 2024", "00:00 01:00"), "time_column: false"),
+        (on("1 lipca 2024", "00:00 01:00"), "time_column: false"),
     ],
 )
 def test_faults(table, whole_column, text, says):
@@ -163,8 +163,10 @@ def test_end_stamps_over_a_clock_change(table, axis_of, clocks):
 def test_file_in_standard_time_is_noticed(table, axis_of):
     """Read as Berlin time, every summer value would be an hour early."""
     text, axis = on("2024-03-31", "01:00 02:00 03:00 04:00"), axis_of(1, "2024-03-31 04:00", zone=BERLIN)
-    with pytest.raises(InputError, match=r"line 3.*UTC\+1"):
-        table(text).column("price", axis)
+    remarks = []
+    table(text).column("price", axis, remarks=remarks)
+    assert [(remark.is_warning, remark.place) for remark in remarks] == [(True, "data.csv, line 3")]
+    assert remarks[0].message.endswith("timezone: UTC+01:00.")
     assert table(text, timezone="UTC+1").column("price", axis).tolist() == [3]
 
 

@@ -10,6 +10,7 @@ import pytest
 from hubgraph.errors import InputError
 from hubgraph.series.files import size_limits
 from hubgraph.series.files.decoding import decode
+from hubgraph.series.files.description import describe
 from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.table import read_table
 
@@ -143,8 +144,9 @@ def test_missing_file_suggests_its_neighbour(tmp_path):
         read_table(tmp_path / "price.csv", FileOptions(), "price.csv")
 
 
-def test_description(table):
-    facts = table("Title\ntime;price\n01.06.2024 10:00;1,5\n01.06.2024 10:15;2\n").describe("Europe/Berlin")
+def test_description(table, axis_of):
+    read = table("Title\ntime;price\n01.06.2024 10:00;1,5\n01.06.2024 10:15;2\n")
+    facts = describe(read, axis_of(1, "2024-06-01 10:00", zone="Europe/Berlin"))
     expected = {"delimiter": ";", "decimal": ",", "header_line": 2, "time_column": "time", "step": "15min"}
     assert json.loads(json.dumps(facts)).items() >= expected.items()
     assert (facts["end"], facts["skipped"]) == ("2024-06-01 10:30+02:00", ["1 line above the table"])

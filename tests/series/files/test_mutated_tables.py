@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from hubgraph.errors import InputError
+from hubgraph.series.files.description import describe
 from hubgraph.series.files.history import read_history
 from hubgraph.series.units import Units, factor
 
@@ -73,7 +74,7 @@ def test_tables(table, axis_of, text, edits, options, zone, fill):
             with contextlib.suppress(InputError):
                 days, _ = read_history(read, axis, column=column, days=None, weights=weights, fill=fill)
                 assert days.size and np.isfinite(days).all()
-        json.dumps(read.describe(zone))
+        json.dumps(describe(read, axis))
         if span := read.span(zone):
             axis = type(axis)(span.start, axis.step, 2)
         values = read.column("price", axis, fill=fill, energy=True)
