@@ -9,6 +9,7 @@ from hubgraph.model.linear import Linear
 from hubgraph.model.rules import no_limit
 from hubgraph.series.axis import Mask
 from hubgraph.solver.attempt import Attempt
+from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.highs import SMALL
 from hubgraph.solver.narrowing import narrowed
@@ -37,6 +38,8 @@ def branch(attempt: Attempt, violated: Mask) -> None:
     problem, findings, pairs = attempt.problem, attempt.findings, attempt.problem.pairs
     # With other integers open, a violation in the relaxation says little about the optimum.
     switched = violated & (pairs.bounded if len(problem.integers) else True)
+    # Where no prices are asked for, the relaxation has had these cuts from the start.
+    tight = with_balance_cuts(problem) if attempt.duals else problem
     has_leaked = False
     while True:
         if (unbounded := switched & ~pairs.bounded).any():
@@ -44,7 +47,7 @@ def branch(attempt: Attempt, violated: Mask) -> None:
         if len(problem.cost) <= SMALL:
             # On a small problem another round costs more than the rest of a store's binaries.
             switched = np.isin(pairs.owner, pairs.owner[switched]) & pairs.bounded
-        mixed = narrowed(attempt, problem.with_switches(switched), switched)
+        mixed = narrowed(attempt, tight.with_switches(switched), switched)
         if findings.is_closed or findings.stopped_by:
             return
         found, leaks = _searched(attempt, mixed, switched, violated, seal_all=has_leaked)

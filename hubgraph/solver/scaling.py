@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hubgraph.errors import NoSolutionError
-from hubgraph.series.axis import Floats, Ints
+from hubgraph.series.axis import Floats
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.gates import Gates
 from hubgraph.solver.magnitudes import column_magnitudes, objective_unit, row_magnitudes, unit_of
@@ -20,8 +20,8 @@ _REMEMBERED = 3
 class _ScaledRows:
     matrix: Matrix
     units: Floats
-    thinned: Ints
-    """The rows that lost a negligible coefficient."""
+    dropped: Matrix | None = None
+    """The negligible coefficients, unscaled."""
 
     @classmethod
     def of(cls, matrix: Matrix, column_units: Floats, magnitudes: Floats) -> "_ScaledRows":
@@ -31,13 +31,13 @@ class _ScaledRows:
         if (sizes >= SMALLEST_COEFFICIENT * np.repeat(units, counts)).all():
             values /= np.repeat(units, counts)
             is_same = np.array_equal(values, matrix.values)
-            return cls(matrix if is_same else replace(matrix, values=values), units, np.zeros(0, np.int64))
+            return cls(matrix if is_same else replace(matrix, values=values), units)
         kept = sizes >= NEGLIGIBLE * np.repeat(np.minimum(matrix.by_row(np.maximum, sizes), units), counts)
         smallest = matrix.by_row(np.minimum, np.where(kept, sizes, np.inf))[counts > 0]
         highest = np.exp2(np.floor(np.log2(smallest / SMALLEST_COEFFICIENT)))
         units[counts > 0] = np.minimum(units[counts > 0], highest)
         scaled = replace(matrix, values=values / np.repeat(units, counts)).keeping(kept)
-        return cls(scaled, units, np.flatnonzero(np.diff(scaled.starts) < counts))
+        return cls(scaled, units, None if kept.all() else matrix.keeping(~kept))
 
 
 class Scales:
@@ -99,8 +99,8 @@ class Scales:
     def unscaled(self, found: Solution, problem: Problem, rows: _ScaledRows) -> Solution:
         unit = self.objective(problem)[1]
         x = None if found.x is None else _dusted(found.x) * self.column_units
-        if x is not None and len(rows.thinned):
-            self._check_thinned(problem, rows.thinned, x)
+        if x is not None and rows.dropped is not None:
+            self._check_dropped(problem, rows.dropped, x)
         return replace(
             found,
             x=x,
@@ -110,11 +110,10 @@ class Scales:
             unit=unit,
         )
 
-    def _check_thinned(self, problem: Problem, rows: Ints, x: Floats) -> None:
-        rows = np.setdiff1d(rows, self.loose_gates.rows)
-        reached = problem.matrix.times(x)[rows]
-        missed = np.maximum(problem.row_lower[rows] - reached, reached - problem.row_upper[rows])
-        if (missed > 2 * FEASIBLE_MIXED * unit_of(self._of_rows[rows])).any():
+    def _check_dropped(self, problem: Problem, dropped: Matrix, x: Floats) -> None:
+        reached, noise = problem.matrix.times(x), FEASIBLE_MIXED * unit_of(self._of_rows)
+        missed = np.maximum(problem.row_lower - reached, reached - problem.row_upper)
+        if (np.minimum(missed, np.abs(dropped.times(x))) > noise).any():
             raise NoSolutionError(
                 f"one rule of the hub holds numbers more than {1 / NEGLIGIBLE:g} times apart, and the "
                 "smallest matter. No solver can keep it: look for a huge or tiny price, limit or efficiency."

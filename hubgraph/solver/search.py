@@ -8,6 +8,7 @@ import numpy as np
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.attempt import Attempt, dive, keeping
+from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.branching import branch, gainful
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.findings import Findings
@@ -96,6 +97,9 @@ class Solver:
         attempt.findings.offer_relaxation(relaxed)
         if relaxed.x is not None:
             self._from_relaxation(attempt, relaxed, start)
+        elif relaxed.status == "unknown":
+            # Huge limits may have defeated the relaxation, and branching narrows them.
+            branch(attempt, attempt.problem.pairs.bounded)
         if known is not None:
             attempt.offer_known(known)
         return attempt.findings.verdict()
@@ -105,6 +109,8 @@ class Solver:
         return len(problem.days) > 0 and isinstance(self.engine.inner, HighsEngine)
 
     def _relaxation(self, attempt: Attempt) -> tuple[Attempt, Solution]:
+        if not attempt.duals:
+            attempt = replace(attempt, problem=with_balance_cuts(attempt.problem))
         duals = attempt.duals or self._is_long(attempt.problem)
         relaxed = self.engine.relaxed(attempt.problem, duals=duals)
         if relaxed.status == "unbounded":

@@ -145,3 +145,20 @@ def test_small_coefficient_is_kept_or_missed_aloud():
     assert Solver(Settings()).solve(_one_row(1e-10)).objective == approx(-1e10)
     with pytest.raises(hubgraph.NoSolutionError, match="times apart"):
         Solver(Settings()).solve(_one_row(1e-14))
+
+
+def test_huge_limits_both_ways_do_not_let_a_tie_trade_with_itself():
+    """Export pays 2 and import costs 1, so the 30 spare are sold, and 10 bought at night: 10 - 60."""
+    hub = site(
+        [1, 1],
+        10,
+        pv={"type": "renewable", "bus": "el", "available": [0, 40]},
+        backstop={"type": "source", "bus": "el", "cost": 9},
+        dump={"type": "sink", "bus": "el", "cost": 2},
+    )
+    huge = {"nodes.grid.import.max": 1e12, "nodes.grid.export": {"price": 2, "max": 1e12}}
+    result = solve(hub, huge, prices=True)
+    assert (result.status, result.total_cost) == ("optimal", approx(-50))
+    assert result["prices"]["el"] == approx([1, 2])
+    bounds = hubgraph.envelope(load(hub, huge), budget=1, points=0)["ties"]["grid"]
+    assert bounds["power_max"] == approx([10, -30], abs=1e-5)
