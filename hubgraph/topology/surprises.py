@@ -90,7 +90,7 @@ def starts_past_the_ramp(hub: Hub) -> Iterator[Finding]:
         edge, unit = link.edge, link.edge.commitment
         if not unit or unit.initially_on or edge.ramp_up is None or edge.initial_power is not None:
             continue
-        at_a_start = max(edge.ramp_up[0] * hub.axis.dt, unit.min[0])
+        at_a_start = max(edge.ramp_up[0] * hub.axis.dt, edge.least_on[0])
         if flow_limits(hub)[link.name][0] > at_a_start * 1.002:
             yield (
                 (*link.path, "ramp_up"),

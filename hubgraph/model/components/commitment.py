@@ -3,6 +3,7 @@
 import numpy as np
 
 from hubgraph.model.blocks import EdgeBlock
+from hubgraph.model.components.sizing import EdgeSizeBlock
 from hubgraph.model.linear import Linear
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
@@ -16,6 +17,9 @@ class CommitmentBlock(EdgeBlock):
     start[t] - stop[t] = on[t] - on[t-1]
     start[t-U+1] + ... + start[t] <= on[t], for a least time on of U steps
     stop[t-D+1] + ... + stop[t] <= 1 - on[t], for a least time off of D steps
+    on[t] <= start[t-L+1] + ... + start[t], for a longest run of L steps
+    the sum of start[t] over each local day <= max_starts
+    flow[t] >= share[t] (size - greatest size (1 - on[t])), where `min` is a share of a chosen size
     cost = sum over t of start_cost[t] start[t] + stop_cost[t] stop[t] + running_cost[t] on[t] dt
 
     solph's NonConvex is not used: it counts in steps, forbids a late start, and is bilinear with ramps.
@@ -31,12 +35,7 @@ class CommitmentBlock(EdgeBlock):
         self.publish(("on", link.name), on)
 
         self.require("at_most", flow <= on * self.finite_limit(link, self.limit_of(link)))
-        self.require(
-            "at_least",
-            flow >= on * cut(spec.min),
-            where=cut(spec.min) > 0,
-            rule=Rule("commitment.min", link.name, "power"),
-        )
+        self._keep_least_power(link, spec, flow)
         self.require("switching", (self.starts - self.stops).equals(on - on.previous(self.was_on)))
         up, down = (max(1, horizon.axis.steps_covering(hours)) for hours in (spec.min_up, spec.min_down))
         self.require("stays_on", self.starts.trailing(up) <= on)
@@ -46,6 +45,10 @@ class CommitmentBlock(EdgeBlock):
         self.require(
             "stays_as_it_was", on.equals(self.was_on), where=np.arange(horizon.size) < owed, rule=rule
         )
+        if spec.max_up is not None:
+            self._limit_runs(link, spec, spec.max_up)
+        if spec.max_starts is not None:
+            self._limit_starts(link, spec, spec.max_starts)
 
         for account, events, price in (
             ("start", self.starts, spec.start_cost),
@@ -56,6 +59,43 @@ class CommitmentBlock(EdgeBlock):
         if spec.running_cost.any():
             self.pay("running", link.node, on * self.per_step(spec.running_cost))
 
+    def _keep_least_power(self, link: Link, spec: Commitment, flow: Linear) -> None:
+        cut, size = self.horizon.cut, link.edge.size
+        self.least, self.share = link.edge.least_on, spec.min.values
+        least, rule = self.is_on * cut(self.least), Rule("commitment.min", link.name, "power")
+        self.size: Linear | None = None
+        """The chosen size, if the least power is a share of it."""
+        if size and spec.min.is_share and link.edge.sizes_max:
+            self.size = EdgeSizeBlock.of(self, link).chosen
+            least = least + (self.size - size.most).repeated(len(flow)) * cut(self.share)
+        self.require("at_least", flow >= least, where=cut(self.least) > 0, rule=rule)
+
+    def _limit_runs(self, link: Link, spec: Commitment, hours: float) -> None:
+        horizon, before = self.horizon, spec.initial_duration or 0.0
+        longest, left = horizon.axis.steps_within(hours), 0
+        if self.was_on:
+            stopped = np.flatnonzero(horizon.past(("on", link.name)) < 0.5)
+            held = (horizon.start - stopped.max(initial=-1) - 1) * horizon.dt
+            if spec.initially_on and not len(stopped):
+                held += before
+            left = horizon.axis.steps_within(hours - held)
+        # A run that begins in this horizon cannot be too long before its step `longest`.
+        binds = np.arange(horizon.size) >= (left if self.was_on else longest)
+        if binds.any():
+            rule = Rule("commitment.max_up", link.name)
+            self.require("ends_in_time", self.is_on <= self.starts.trailing(longest), where=binds, rule=rule)
+
+    def _limit_starts(self, link: Link, spec: Commitment, most: int) -> None:
+        horizon = self.horizon
+        rises = np.diff(horizon.past(("on", link.name)).round(), prepend=float(spec.initially_on))
+        made = horizon.carried("day", float((rises[horizon.opened("day")] > 0).sum()))
+        self.require(
+            "few_starts",
+            self.starts.grouped(horizon.periods("day")) + made <= most,
+            rule=Rule("commitment.max_starts", link.name),
+            steps=horizon.period_bounds("day")[0].clip(min=0),
+        )
+
     def _state_before(self, link: Link, spec: Commitment) -> tuple[float, float]:
         """Whether it was on before the first step, and for how many hours."""
         states = np.concatenate(([float(spec.initially_on)], self.horizon.past(("on", link.name)).round()))
@@ -64,11 +104,34 @@ class CommitmentBlock(EdgeBlock):
         before = np.inf if spec.initial_duration is None else spec.initial_duration
         return float(states[-1]), before + (len(states) - 1) * self.horizon.dt
 
-    def ramp_room(self, ramp: Floats, least: Floats, *, rising: bool) -> Linear:
+    def ramp_room(self, ramp: Floats, *, rising: bool) -> Linear:
         """One step's ramp while it runs; at a start or stop, the larger of that and the least power."""
+        jump = np.maximum(ramp, self._at_switch(self.least, rising=rising))
         if rising:
-            return self.is_on.previous(self.was_on) * ramp + self.starts * np.maximum(
-                ramp, self.horizon.cut(least)
-            )
-        least_before = self.horizon.cut(np.concatenate((least[:1], least[:-1])))
-        return self.is_on * ramp + self.stops * np.maximum(ramp, least_before)
+            return self.is_on.previous(self.was_on) * ramp + self.starts * jump
+        return self.is_on * ramp + self.stops * jump
+
+    def sized_jump(self, ramp: Floats, *, rising: bool) -> Linear | None:
+        """max(ramp, share x size), where the least power is a share of a size. A binary says which is larger.
+
+        jump <= ramp + (share x greatest size - ramp) large
+        jump <= share x size + ramp (1 - large)
+        """
+        shares, greatest = (self._at_switch(own, rising=rising) for own in (self.share, self.least))
+        if self.size is None or (greatest <= ramp).all():
+            return None
+        kinds, firsts, of_step = np.unique(
+            np.column_stack((ramp, shares, greatest)), axis=0, return_index=True, return_inverse=True
+        )
+        ramps, shares, greatest = kinds.T
+        name = "rise" if rising else "fall"
+        jump = self.variable(f"{name}_at_switch", steps=firsts)
+        large = self.variable(f"{name}_is_least", steps=firsts, binary=True)
+        self.require(f"{name}_by_ramp", jump <= large * np.maximum(greatest - ramps, 0) + ramps, steps=firsts)
+        by_size = self.size.repeated(len(firsts)) * shares - (large - 1) * ramps
+        self.require(f"{name}_by_size", jump <= by_size, steps=firsts)
+        return jump[of_step.ravel()]
+
+    def _at_switch(self, values: Floats, *, rising: bool) -> Floats:
+        """A start looks at its own step, and a stop at the one before."""
+        return self.horizon.cut(values if rising else np.concatenate((values[:1], values[:-1])))

@@ -38,6 +38,9 @@ def limit_ramps(
         if ramp is None:
             continue
         room: Linear | Floats = block.per_step(ramp)
-        if unit is not None and isinstance(spec, Edge) and spec.commitment:
-            room = unit.ramp_room(block.per_step(ramp), spec.commitment.min, rising=key == "ramp_up")
-        block.require(key, change <= room, where=bound, rule=Rule(key, block.subject, "power"))
+        rule = Rule(key, block.subject, "power")
+        if unit is not None:
+            room = unit.ramp_room(block.per_step(ramp), rising=key == "ramp_up")
+            if (jump := unit.sized_jump(block.per_step(ramp), rising=key == "ramp_up")) is not None:
+                block.require(f"{key}_at_switch", change <= jump, where=bound, rule=rule)
+        block.require(key, change <= room, where=bound, rule=rule)

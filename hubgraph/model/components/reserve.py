@@ -74,6 +74,9 @@ class ProviderBlock(EdgeBlock):
                 self.require(
                     f"{name}_size", called <= EdgeSizeBlock.of(self, link).chosen.repeated(len(held))
                 )
+            if isinstance(node, Converter) and (scale := ConverterRowsBlock.of(self, link.node).scale):
+                highest = node.rating(node.ports()[hub.links_of(link.node).index(link)])
+                self.require(f"{name}_scale", called <= scale * highest)
             if isinstance(node, Storage) and node.size and node.discharge.c_rate is not None:
                 capacity = StoreBlock.of(self, link.node).capacity.repeated(len(held))
                 self.require(f"{name}_rate", called <= capacity * node.discharge.c_rate)

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 from oemof import solph
 
 from hubgraph.model.blocks import EdgeBlock, HubBlock, NodeBlock
+from hubgraph.model.components.piecewise import piecewise_cost
+from hubgraph.model.linear import Linear
 from hubgraph.series.axis import TimeAxis
 from hubgraph.topology.flow_limits import rating
 from hubgraph.topology.hub import Link
+from hubgraph.topology.piecewise import PriceCurve
 from hubgraph.topology.schema.edges import Size
 from hubgraph.topology.schema.storage import Storage
 
@@ -25,6 +29,8 @@ class SizeBlock(HubBlock):
     """cost = unit cost x added + fixed cost x built, where solph has total = existing + added.
 
     With a fixed cost: min built <= added <= max built. solph's own offset allows nothing existing.
+    With a unit: added = unit x modules, a whole number.
+    On a cost curve from the point (x, c): added >= x built, at c built + the piecewise cost of the rest.
     """
 
     def choose(self, known_as: str, node: str, spec: Size, group: Any) -> None:
@@ -35,12 +41,28 @@ class SizeBlock(HubBlock):
         self.total: Any = group.total[index]
         self.publish(("size", known_as), self.chosen)
         self.book("investment", node, added * spec.unit_cost(axis))
-        if spec.has_fixed_cost:
+        most = spec.most - spec.existing
+        if spec.unit:
+            modules = self.whole_number("modules", np.floor(most / spec.unit + 1e-9))
+            self.require("in_modules", added.equals(modules * spec.unit))
+        built = Linear.fixed(1.0)
+        if spec.has_fixed_cost or (spec.points and any(spec.points[0])):
             built = self.choice("built")
             self.publish(("built", known_as), built)
-            self.require("at_most", added <= built * (spec.most - spec.existing))
+            self.require("at_most", added <= built * most)
+        if spec.has_fixed_cost:
             self.require("at_least", added >= built * spec.min)
             self.pay_lump("investment", node, built * spec.building_cost(axis))
+        if spec.points:
+            self.pay_lump("investment", node, self._cost_on_curve(spec, added, built))
+
+    def _cost_on_curve(self, spec: Size, added: Linear, built: Linear) -> Linear:
+        sizes, costs = spec.curve(self.horizon.axis)
+        curve = PriceCurve(sizes - sizes[0], (np.diff(costs) / np.diff(sizes))[:, np.newaxis])
+        beyond_first, first_step = added - built * float(sizes[0]), np.zeros(1, dtype=np.int64)
+        self.require("on_curve", beyond_first >= 0)
+        reach = curve.edges[:1], curve.edges[-1:]
+        return built * float(costs[0]) + piecewise_cost(self, beyond_first, curve, first_step, lambda: reach)
 
 
 class EdgeSizeBlock(SizeBlock, EdgeBlock):

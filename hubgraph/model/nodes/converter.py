@@ -7,6 +7,7 @@ import numpy as np
 from hubgraph.model import lean
 from hubgraph.model.blocks import NodeBlock, Place
 from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.components.sizing import EdgeSizeBlock
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.topology.schema.converter import Converter
@@ -31,11 +32,18 @@ class ConverterRowsBlock(NodeBlock):
 
     In a region, flow[t] = sum over corners k of corner[k] weight[k, t], and the weights sum to running[t].
 
+    If an edge is sized, the points are those of the greatest size, and scale = size / greatest size.
+    Then scale x running[t] stands for running[t], and the rows past[k, t] <= filled[k, t] become:
+
+    scale - (1 - past[k, t]) <= filled[k, t] <= scale x running[t]
+
     With one bus on both sides, flow[k, t] factor[0, t] = flow[0, t] factor[k, t].
     """
 
     state: Linear | None = None
     """Whether it runs, on a curve or in a region."""
+    scale: Linear | None = None
+    """In each step, the chosen share of the greatest size, on a curve or in a region."""
 
     @classmethod
     def solph_node(cls, place: Place, spec: Converter) -> Any:
@@ -48,6 +56,11 @@ class ConverterRowsBlock(NodeBlock):
 
     def build(self, spec: Converter) -> None:
         points = spec.points()
+        for link in self.links:
+            if points is not None and link.edge.size:
+                points = points * spec.most_scale
+                share = EdgeSizeBlock.of(self, link).chosen * (1 / (link.edge.size.most or 1.0))
+                self.scale = share.repeated(self.horizon.size)
         if points is not None and spec.curve:
             self._follow_curve(points)
         elif points is not None:
@@ -56,17 +69,21 @@ class ConverterRowsBlock(NodeBlock):
             self._keep_ratios(spec.factors())
 
     def _follow_curve(self, points: Floats) -> None:
-        weights = [allowed := self._running(may_idle=not points[0].any())]
+        weights = [allowed := self._scaled(self._running(may_idle=not points[0].any()))]
         for k in range(1, len(points)):
             weights.append(filled := self.variable(f"filled_{k}", 1))
             self.require(f"in_order_{k}", filled <= allowed)
+            if self.scale is not None and k > 1:
+                self.require(f"within_size_{k}", filled <= weights[-2])
             if k < len(points) - 1:
                 allowed = self.variable(f"past_{k}", binary=True)
-                self.require(f"full_{k}", allowed <= filled)
+                self.require(
+                    f"full_{k}", (allowed if self.scale is None else allowed + self.scale - 1) <= filled
+                )
         self._tie_flows(weights, np.diff(points, axis=0, prepend=0))
 
     def _stay_in_region(self, points: Floats) -> None:
-        running = self._running(may_idle=not points.any(axis=1).all())
+        running = self._scaled(self._running(may_idle=not points.any(axis=1).all()))
         weights = [self.variable(f"weight_{k}", 1) for k in range(len(points))]
         self.require("inside", Linear.sum(weights, self.horizon.size).equals(running))
         self._tie_flows(weights, points)
@@ -89,6 +106,18 @@ class ConverterRowsBlock(NodeBlock):
             self.state = self.variable("running", binary=True)
         self.publish(("running", self.subject), self.state)
         return self.state
+
+    def _scaled(self, running: Linear) -> Linear:
+        """scale x running, which is exact as `running` is a binary."""
+        if self.scale is None:
+            return running
+        if not len(running.variables):
+            return self.scale
+        product = self.variable("running_size", 1)
+        self.require("none_if_off", product <= running)
+        self.require("at_most_size", product <= self.scale)
+        self.require("size_if_on", product >= self.scale + running - 1)
+        return product
 
     def _tie_flows(self, weights: list[Linear], points: Floats) -> None:
         for column, link in enumerate(self.links):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubgraph.series.axis import Floats
-from hubgraph.studies.audit.auditor import Auditor, Carried, Numbers, rises, runs
+from hubgraph.studies.audit.auditor import Auditor, Carried, Numbers, amount_of, rises, runs
 from hubgraph.studies.audit.reserve import headroom, held_on
 from hubgraph.studies.audit.sizes import chosen_size
 from hubgraph.studies.audit.tariffs import tariff
@@ -29,11 +29,12 @@ def carried(
     name = f"{node}->{bus}" if into_bus else f"{bus}->{node}"
     flow = audit["flow", name]
     audit.at_most(f"min of {name}", keys.min, flow)
+    rated: Numbers = 0.0 if keys.max is None else keys.max
     if keys.max is not None:
         audit.at_most(f"max of {name}", flow, keys.max)
         most = np.minimum(most, keys.max)
     if keys.size and sized:
-        size = chosen_size(audit, name, node, keys.size, audit.power)
+        rated = size = chosen_size(audit, name, node, keys.size, audit.power)
         audit.at_most(f"the size of {name}", flow, size)
         most = np.minimum(most, size)
     if keys.max_energy is not None:
@@ -42,7 +43,7 @@ def carried(
     on = audit.states(f"on or off for {name}", ("on", name)) if keys.commitment else None
     edge = Carried(name, node, bus, into_bus, keys, flow, most, on)
     if keys.commitment and on is not None:
-        _commitment(audit, edge, keys.commitment, on)
+        _commitment(audit, edge, keys.commitment, on, rated)
     else:
         ramps(audit, name, keys, flow)
     _costs(audit, edge)
@@ -90,14 +91,16 @@ def ramps(
         audit.at_most(f"ramp_down of {subject}", -rise, np.maximum(keys.ramp_down * audit.dt, at_stop))
 
 
-def _commitment(audit: Auditor, edge: Carried, keys: Commitment, on: Floats) -> None:
+def _commitment(audit: Auditor, edge: Carried, keys: Commitment, on: Floats, rated: Numbers) -> None:
+    """`rated` is what a share is taken of."""
+    power = amount_of(keys.min, rated)
     name, flow = edge.name, edge.flow
     audit.at_most(f"no flow while {name} is off", flow * (1 - on), 0.0)
-    audit.at_most(f"commitment.min of {name}", keys.min * on, flow)
+    audit.at_most(f"commitment.min of {name}", power * on, flow)
     switch = rises(on, float(keys.initially_on))
     starts, stops = np.maximum(switch, 0), np.maximum(-switch, 0)
-    least_before = np.concatenate((keys.min[:1], keys.min[:-1]))
-    ramps(audit, name, edge.keys, flow, keys.min * starts, least_before * stops)
+    least_before = np.concatenate((power[:1], power[:-1]))
+    ramps(audit, name, edge.keys, flow, power * starts, least_before * stops)
     before = np.inf if keys.initial_duration is None else keys.initial_duration
     for is_on, first, end in runs(np.concatenate(([float(keys.initially_on)], on))):
         hours = (end - first) * audit.dt if first else (end - 1) * audit.dt + before
@@ -105,6 +108,13 @@ def _commitment(audit: Auditor, edge: Carried, keys: Commitment, on: Floats) -> 
         is_cut_short = end == len(on) + 1
         if not is_cut_short and hours < least - HOURS:
             audit.failures.append(f"{key} of {name} is not kept")
+    if keys.max_up is not None:
+        for is_on, first, end in runs(on):
+            earlier = (keys.initial_duration or 0.0) if first == 0 and keys.initially_on else 0.0
+            hours = (end - first) * audit.dt + earlier
+            audit.holds(f"max_up of {name}", not is_on or hours <= keys.max_up + HOURS)
+    if keys.max_starts is not None:
+        audit.holds(f"max_starts of {name}", audit.calendar.sums("day", starts) <= keys.max_starts)
     audit.owe("start", edge.node, keys.start_cost, starts, WHOLE_NUMBER)
     audit.owe("stop", edge.node, keys.stop_cost, stops, WHOLE_NUMBER)
     audit.owe("running", edge.node, keys.running_cost * audit.dt, on, WHOLE_NUMBER)

@@ -83,7 +83,9 @@ class _Moment:
             limit = "all that is available" if isinstance(node, Renewable) else "its max"
             yield f"{link.name} is at {limit}, {self.power(link)}"
         elif link.edge.commitment and self.value("on", link.name) < 0.5:
-            yield f"{link.name} is off: its commitment (min, min_up, min_down) keeps it from running"
+            limits = [key for key in ("max_up", "max_starts") if link.edge.commitment.given(key)]
+            keys = ", ".join(["min", "min_up", "min_down", *limits])
+            yield f"{link.name} is off: its commitment ({keys}) keeps it from running"
         elif isinstance(node, Storage):
             level = quantity(self.hub, self.value("level", link.node, later=1), "energy")
             yield (

@@ -18,7 +18,7 @@ from hubgraph.topology.randomness import random_output
 
 _POLICIES = ("own", "cap", "reserve")
 """If one of these giving way is enough, the plant itself is sound."""
-_TARGETS = ("final_level", "max_energy", "energy")
+_TARGETS = ("final_level", "commitment.max_up", "commitment.max_starts", "max_energy", "energy")
 """If one of these giving way is enough, more supply might do as well, so both are told."""
 _SHOWN = 4
 

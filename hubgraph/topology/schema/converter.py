@@ -81,7 +81,15 @@ class Converter(Node):
 
     def rating(self, port: Port) -> float:
         points = self.curve or self.region
-        return max(point[port.bus] for point in points) if points else np.inf
+        return max(point[port.bus] for point in points) * self.most_scale if points else np.inf
+
+    @property
+    def most_scale(self) -> float:
+        """The greatest factor on the points. An edge's size is its highest power among them."""
+        for port in self.ports():
+            if port.edge.size and (points := self.curve or self.region):
+                return port.edge.size.most / max(point[port.bus] for point in points)
+        return 1.0
 
     def ratios(self) -> list[list[tuple[Port, Floats]]]:
         if self.curve or self.region:
@@ -119,8 +127,14 @@ class Converter(Node):
         for port in self.ports():
             if given := port.edge.model_fields_set & {"ratio", "efficiency"}:
                 yield port.path, f"the {key} sets this edge's power. Remove its {given.pop()}."
-            if port.edge.size:
-                yield (*port.path, "size"), f"a {key} is for a unit of one size, so it cannot be sized."
+        for position, port in enumerate(port for port in self.ports() if port.edge.size):
+            path = (*port.path, "size")
+            if position:
+                yield path, f"the points of a {key} scale together, so only one edge may be sized."
+            elif port.edge.size and port.edge.size.most == np.inf:
+                yield path, f"needs `max`, the most that could be built, as it scales a {key}."
+            elif not any(point.get(port.bus, 1) for point in points):
+                yield path, f"this edge carries nothing at any point, so its size cannot scale the {key}."
         for position, point in enumerate(points):
             for bus in point.keys() - set(buses):
                 yield (key, position, bus), f'the converter has no edge with "{bus}". {suggest(bus, buses)}'

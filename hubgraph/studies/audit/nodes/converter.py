@@ -10,7 +10,7 @@ from hubgraph.topology.schema.converter import Converter
 
 
 def check(audit: Auditor, name: str, node: Converter) -> None:
-    written = node.curve or node.region or []
+    written = _at_chosen_size(audit, name, node)
     edges = [
         carried(
             audit,
@@ -29,6 +29,18 @@ def check(audit: Auditor, name: str, node: Converter) -> None:
     else:
         factors = [keys.ratio for keys in node.inputs.values()]
         _by_ratios(audit, name, edges, factors + [keys.efficiency for keys in node.outputs.values()])
+
+
+def _at_chosen_size(audit: Auditor, name: str, node: Converter) -> list[dict[str, float]]:
+    """The points of a curve or region, scaled so that a sized edge's highest power is its size."""
+    written = node.curve or node.region or []
+    sized = [(bus, f"{bus}->{name}") for bus, keys in node.inputs.items() if keys.size]
+    sized += [(bus, f"{name}->{bus}") for bus, keys in node.outputs.items() if keys.size]
+    if not (written and sized):
+        return written
+    bus, edge = sized[0]
+    scale = max(float(audit["size", edge][0]), 0.0) / max(point[bus] for point in written)
+    return [{own: power * scale for own, power in point.items()} for point in written]
 
 
 def _by_ratios(audit: Auditor, name: str, edges: list[Carried], factors: list[Floats]) -> None:
