@@ -67,7 +67,13 @@ def fit(paper: str, scratch: Path) -> dict[str, float]:
 
     def search(start: Factors, solve: Callable[[Hub], Dispatch]) -> OptimizeResult:
         return least_squares(
-            misses, start, args=(solve,), bounds=bounds, diff_step=SLOPE_STEP, max_nfev=MOST_STEPS, ftol=0.01
+            misses,
+            start,
+            args=(solve,),
+            bounds=bounds,
+            diff_step=[SLOPE_STEP] * len(start),
+            max_nfev=MOST_STEPS,
+            ftol=0.01,
         )
 
     # A search can stall where a unit switches on or reaches a limit, so it starts again from nearby.
