@@ -69,6 +69,7 @@ class Values:
     data_is_faulty: bool = False
     axis_is_known: bool = True
     heating_value: float | None = None
+    names_holiday: bool = False
     columns_read: dict[tuple[ColumnOptions, str], Floats] = field(default_factory=dict)
     remarks: list[Remark] = field(default_factory=list)
     """What is added here reaches `check`, and the notes of every result."""
@@ -286,7 +287,9 @@ class Values:
     def window(self, written: object) -> object:
         """A window as written, or the one that a name from `series` stands for."""
         is_own = written == OTHERWISE or reads_as_window(written)
-        return written if is_own else self.constant(written)
+        window = written if is_own else self.constant(written)
+        self.names_holiday |= "holiday" in str(window).lower()
+        return window
 
     def _formula(self, text: object, dimension: Dimension | None) -> Floats:
         if not (isinstance(text, str) or is_number(text)):

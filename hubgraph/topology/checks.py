@@ -1,6 +1,7 @@
 """Checks that span several nodes. Each list is run whole, so that all findings are reported together."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -54,11 +55,23 @@ def _words(written: Any) -> Iterator[str]:
 
 
 def _unfed_buses(hub: Hub, left_out: LeftOut) -> Iterator[Finding]:
+    by_word: dict[str, dict[str, Any]] = {}
+    for name, node in left_out.items():
+        for word in _bus_words(node):
+            by_word.setdefault(word, {})[name] = node
+    strays = [word for word in by_word if word not in hub.buses]
+
+    @cache
+    def misspelling(own_name: str) -> dict[str, Any]:
+        return {
+            name: node for word in strays if closest(own_name, [word]) for name, node in by_word[word].items()
+        }
+
     for bus in hub.buses:
         takers = [link.node for link in hub.links_out_of(bus)]
         if not takers or any(feeds(hub, link.node) for link in hub.links_into(bus)):
             continue
-        naming = {name: node for name, node in left_out.items() if closest(bus, _bus_words(node))}
+        naming = by_word.get(bus, {}) | misspelling(bus.rpartition("/")[2])
         if any(map(is_enabled, naming.values())):
             continue
         # A scenario may switch a supply off and leave its converters idle.

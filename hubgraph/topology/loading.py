@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from hubgraph.errors import Fault, InputError, closest, suggest
+from hubgraph.errors import Fault, InputError, Remark, closest, suggest
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units, heating_value
 from hubgraph.series.values import ColumnOptions, Files, Values, column_options, describe
@@ -154,6 +154,9 @@ class _Reader:
         for path, message in checks.faults(hub, left_out) if values.axis_is_known else []:
             self.fault(path, message)
         self.stop_at_faults()
+        if values.names_holiday and self.document.get("time", {}).get("holidays") is None:
+            fault = self.origin.fault(("time",), "a window names `holiday`, but no `holidays` are given.")
+            values.remarks.append(Remark(fault.message, fault.place, fault.path))
         return replace(hub, remarks=tuple(dict.fromkeys(values.remarks))), values
 
     def _digest(self) -> str:

@@ -10,7 +10,7 @@ import hubgraph
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.holidays import Holidays
 from hubgraph.series.windows import window_steps
-from support import faults, load, responding, site, solve
+from support import faults, load, responding, site, solve, write
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -68,6 +68,12 @@ def test_regions_have_their_own_holidays():
     assert held("holiday", week | {"holidays": "DE-BY"}) == [0, 5]
     assert held("holiday", week | {"holidays": ["de-be", "2025-01-03"]}) == [0, 2]
     assert Holidays.read("SE").within(dt.date(2025, 1, 2), dt.date(2025, 1, 5)) == ()
+
+
+def test_a_holiday_with_no_holidays_is_a_warning(tmp_path):
+    path = write(tmp_path, site({"by_time": {"holiday": 0, "otherwise": 1}}, 1))
+    assert "no `holidays` are given" in hubgraph.check(path)["warnings"][0]
+    assert hubgraph.check(path, overrides={"time.holidays": []})["warnings"] == []
 
 
 def test_a_weekday_tariff_with_one_critical_peak():

@@ -141,6 +141,12 @@ def test_a_workbook_as_the_table(street):
     ) == pytest.approx(28)
 
 
+def test_an_unfed_copy_names_its_own_supplies_only(street):
+    message = refusal(street, "nodes.*/pump.enabled=false", "nodes.street/*/boiler.enabled=false")
+    assert "Enable street/a/pump or street/a/boiler. (In" in message
+    assert message.endswith("and in 1 more.)")
+
+
 def test_a_fault_names_the_template_s_line_the_group_and_the_row(street, tmp_path):
     (tmp_path / "houses.csv").write_text(HOUSES + "c,9,-1\nd,9,-1\n")
     assert refusal(street) == (
