@@ -38,7 +38,7 @@ def check(subject: Subject, response: Shiftable) -> None:
         if steps == usual:
             continue
         # A window of the whole day ends at midnight.
-        end = block.day.stop if response.window.longest == 24 else audit.steps
+        end = block.day.stop if response.window.whole_days[block.usual] else audit.steps
         fits = steps.stop <= end and bool(response.window.steps[steps].all())
         audit.holds(subject.rule("the window"), fits)
         if fits:
