@@ -25,7 +25,7 @@ class Equations(ScalarBlock):
 
     def attach(self, parent: Any, subject: str, owner: Owner) -> Self:
         """Become part of a model. `subject` names the node or edge, and `owner` indexes the variables."""
-        assembly = Assembly.of(parent.model())
+        self.assembly = assembly = Assembly.of(parent.model())
         assembly.block_count += 1
         parent.add_component(f"{type(self).__name__}_{assembly.block_count}", self)
         self.subject, self.owner = subject, owner
@@ -46,10 +46,6 @@ class Equations(ScalarBlock):
         block = cls().attach(group, subject, owner)
         block.build(*given)
         return block
-
-    @property
-    def assembly(self) -> Assembly:
-        return Assembly.of(self.model())
 
     @property
     def horizon(self) -> Horizon:
