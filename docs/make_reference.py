@@ -22,6 +22,12 @@ HEADINGS = {
     "Source": "An edge, and the node `source`",
     "Commitment": "An edge's `commitment`",
     "Size": "An edge's `size`",
+    "Peak": "A peak charge",
+    "PeakTier": "A tier of a peak",
+    "Ratchet": "A peak's `ratchet`",
+    "Blocks": "An edge's `blocks`",
+    "EnergyTier": "A tier of energy",
+    "StandingCharge": "An edge's `standing_charge`",
     "Sink": "Node `sink`",
     "Renewable": "Node `renewable`",
     "History": "A history",
@@ -64,6 +70,7 @@ WORDS = {
     "string": "text",
     "object": "mapping",
     "time": "time of day",
+    "array": "pair",
 }
 SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level"}
 

@@ -15,7 +15,7 @@ from hubgraph.model.flows import limits_in
 from hubgraph.model.horizon import Horizon, Key
 from hubgraph.model.ledger import Ledger
 from hubgraph.model.linear import Linear
-from hubgraph.model.rules import Exclusion, LossCurve
+from hubgraph.model.rules import Exclusion, LossCurve, Square
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.flow_limits import flow_limits
 from hubgraph.topology.hub import Hub
@@ -51,6 +51,7 @@ class Assembly:
     """The series of a schedule. Blocks write here, and never read: they ask each other with `once`."""
     exclusions: list[Exclusion] = field(default_factory=list)
     curves: list[LossCurve] = field(default_factory=list)
+    squares: list[Square] = field(default_factory=list)
     postponed: list[Callable[[], None]] = field(default_factory=list)
     """Writes out what is kept as arrays."""
     stand_ins: list[Callable[[], None]] = field(default_factory=list)

@@ -55,6 +55,14 @@ def no_limit(subject: str) -> str:
 
 
 @dataclass(frozen=True)
+class Square:
+    """square >= power^2, of two vectors of single variables. The solver keeps it with tangents."""
+
+    square: Linear
+    power: Linear
+
+
+@dataclass(frozen=True)
 class LossCurve:
     """loss = exact(power, level / capacity), which the solver linearises again around each schedule
     it finds.

@@ -22,7 +22,7 @@ from hubgraph.model.rules import Rule
 from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.solver.compiled import Compiled, RowGroup
 from hubgraph.solver.magnitudes import measured
-from hubgraph.solver.problem import Matrix, Pairs, Problem
+from hubgraph.solver.problem import Matrix, Pairs, Problem, Squares
 from hubgraph.solver.stretches import column_days
 
 _LONG_HOURS = 7 * 24
@@ -139,6 +139,7 @@ def compile_model(model: HubModel, columns: Columns | None = None) -> Compiled:
         row_upper=np.concatenate([relation.upper for relation in relations]) - rows.constant,
         pairs=Pairs.of(assembly.exclusions),
         curves=tuple(assembly.curves),
+        squares=Squares.of(assembly.squares),
     )
     series, ledger = dict(assembly.shown), Ledger(list(assembly.ledger.entries))
     problem = measured(replace(problem, days=_days(problem, assembly.horizon, series)), series)

@@ -12,7 +12,7 @@ from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import RowGroup
 from hubgraph.solver.magnitudes import column_magnitudes, objective_unit, row_magnitudes, unit_of
-from hubgraph.solver.problem import Matrix, Pairs, Problem
+from hubgraph.solver.problem import Matrix, Pairs, Problem, Squares
 from hubgraph.solver.search import Solver
 from hubgraph.solver.tolerances import FEASIBLE_MIXED
 
@@ -101,7 +101,8 @@ def earning_direction(problem: Problem, flows: Linear, solver: Solver) -> Floats
     def open_ended(bounds: Floats) -> Floats:
         return np.where(np.isfinite(bounds), 0.0, bounds)
 
-    limited = problem.within_pair_limits()
+    # A quadratic cost outgrows any gain.
+    limited = problem.within_pair_limits().within(problem.squares.powers, upper=0.0)
     cone = replace(
         limited,
         lower=open_ended(limited.lower),
@@ -111,6 +112,7 @@ def earning_direction(problem: Problem, flows: Linear, solver: Solver) -> Floats
         integers=limited.integers[:0],
         pairs=Pairs.of([]),
         curves=(),
+        squares=Squares.of([]),
     )
     earnings = (Linear.of(np.arange(len(problem.cost))) * problem.cost).total()
     little = objective_unit(problem.cost * unit_of(column_magnitudes(problem)))

@@ -13,7 +13,7 @@ from hubgraph.model.horizon import Key
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.problem import Matrix, Problem
-from hubgraph.solver.tolerances import FEASIBLE, HELD, LOSSES_HELD, ROUNDING
+from hubgraph.solver.tolerances import FEASIBLE, HELD, LOSSES_HELD, ROUNDING, SQUARES_HELD
 
 # As powers of two, which scale without rounding. What lies in the plain range is left as it is.
 _PLAIN = (0, 13)
@@ -28,6 +28,8 @@ def measured(problem: Problem, series: dict[Key, Linear]) -> Problem:
     known = np.full(len(problem.cost), np.nan)
     known[(problem.lower == 0) & (problem.upper == 1)] = 1.0
     known[flows] = _typical_power(problem, flows)
+    typical, limits = known[problem.squares.powers], problem.upper[problem.squares.powers]
+    known[problem.squares.columns] = np.where(limits > 0, np.minimum(typical, limits), typical) ** 2
     magnitudes = column_magnitudes(replace(problem, magnitudes=known))
     idle = FEASIBLE * unit_of(magnitudes[problem.pairs.first])
     return replace(problem, magnitudes=magnitudes, pairs=replace(problem.pairs, idle=idle))
@@ -113,4 +115,6 @@ def units_in(problem: Problem, expression: Linear) -> Floats:
 def room_above(problem: Problem, expression: Linear, value: float) -> float:
     """How far above a value that an expression was seen to reach a limit must lie to allow it again."""
     share = LOSSES_HELD if problem.curves else ROUNDING
+    if problem.squares:
+        share = max(share, SQUARES_HELD)
     return share * abs(value) + HELD * float(units_in(problem, expression)[0])

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubgraph.model.linear import Linear, Numbers, Relation
-from hubgraph.model.rules import Exclusion, LossCurve, switched
+from hubgraph.model.rules import Exclusion, LossCurve, Square, switched
 from hubgraph.series.axis import Floats, Ints, Mask
 from hubgraph.solver.tolerances import FEASIBLE, SAME_OBJECTIVE, SMALLEST_OBJECTIVE
 
@@ -114,6 +114,25 @@ class Pairs:
 
 
 @dataclass(frozen=True, eq=False)
+class Squares:
+    """Each of `columns` is at least the square of the matching one of `powers`. No row says so."""
+
+    columns: Ints
+    powers: Ints
+
+    @classmethod
+    def of(cls, rules: list[Square]) -> "Squares":
+        squares, powers = [rule.square for rule in rules], [rule.power for rule in rules]
+        return cls(Linear.stack(squares).variables, Linear.stack(powers).variables)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def shortfall(self, x: Floats) -> Floats:
+        return np.maximum(x[self.powers] ** 2 - x[self.columns], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Minimise cost x + offset."""
 
@@ -127,6 +146,8 @@ class Problem:
     row_upper: Floats
     pairs: Pairs
     curves: tuple[LossCurve, ...] = ()
+    squares: Squares = field(default_factory=lambda: Squares.of([]))
+    """Only `Solver` keeps these. An engine alone would take the quadratic costs for zero."""
     has_cuts: bool = False
     has_tallies: bool = False
     days: Floats = field(default_factory=lambda: np.zeros(0))

@@ -19,6 +19,7 @@ from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.scaling import ScaledEngine
 from hubgraph.solver.stopping import Progress, Settings, silently
 from hubgraph.solver.stretch_search import in_stretches
+from hubgraph.solver.tangents import QuadraticSearch
 from hubgraph.solver.tolerances import ROUNDING, WHOLE
 
 _TIE_BREAK_NODES = 100
@@ -56,6 +57,9 @@ class Solver:
 
     def polish(self, problem: Problem, x: Floats) -> Solution | None:
         """The best schedule that keeps the on/off choices of another. It runs even when told to stop."""
+        if problem.squares:
+            attempt = Attempt(problem, self.engine, Findings(self.settings.gap))
+            return QuadraticSearch(attempt, self.settings).keeping(x)
         if problem.curves:
             return refined(problem, x, partial(dive, self.engine), is_close=True)
         return keeping(self.engine, problem, x, np.zeros(len(problem.pairs.first), dtype=np.bool_))
@@ -86,7 +90,14 @@ class Solver:
         if reason := self.settings.reason_to_stop():
             return Solution(reason)
         attempt = Attempt(problem, self.engine, Findings(self.settings.gap), duals, most_nodes)
-        if problem.curves:
+        if problem.squares:
+            return QuadraticSearch(attempt, self.settings).run(start, known, self._without_squares)
+        return self._without_squares(attempt, start, known)
+
+    def _without_squares(
+        self, attempt: Attempt, start: Floats | None, known: Floats | None = None
+    ) -> Solution:
+        if attempt.problem.curves:
             return with_cell_losses(attempt, start, known, self._search)
         return self._search(attempt, start, known)
 

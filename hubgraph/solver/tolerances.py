@@ -64,3 +64,9 @@ LOSSES_HELD = 1e-6
 
 NUDGE = 1e-6
 """As a share of the range. The step of a difference quotient: small for a slope, large for rounding."""
+
+TOUCHING = 1e-5
+"""As a share of a power. A tangent this near is as good as one at it: the square is off by 1e-10."""
+
+SQUARES_HELD = 1e-8
+"""As a share. Each solve has its own tangents, so a value that rests on squares is met again this closely."""

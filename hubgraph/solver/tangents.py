@@ -1,0 +1,208 @@
+"""Quadratic costs, with or without binaries, by tangents that are added where a schedule needs them.
+
+Tangents lie below a square, so each solve with them gives a bound. A schedule counts only once its squares
+are true. Costs, budgets and prices therefore all rest on the true cost.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints, Mask
+from hubgraph.solver.attempt import Attempt, dive, keeping
+from hubgraph.solver.findings import Findings
+from hubgraph.solver.highs import SMALL
+from hubgraph.solver.losses import refined
+from hubgraph.solver.problem import Problem, Solution, Squares
+from hubgraph.solver.stopping import Settings
+from hubgraph.solver.tolerances import FAR, ROUNDING, SAME_OBJECTIVE, TOUCHING
+
+_FIRST_TANGENTS = 5
+_MOST_ROUNDS = 80
+_MOST_SEARCHES = 50
+_TIE_BREAK_SEARCHES = 3
+_GROWTH = 8.0
+"""A new tangent lies at most this many times as far out as the others, as a limit may be huge."""
+_ROW_SIZE = 4096.0
+"""Near the top of what is left unscaled, so that a solver's absolute tolerance is a small share of a row."""
+
+Solve = Callable[[Problem], Solution | None]
+Search = Callable[[Attempt, Floats | None], Solution]
+
+
+@dataclass(frozen=True)
+class _Tangents:
+    """Tangent k touches the square `owners[k]` at the power `points[k]`."""
+
+    squares: Squares
+    scale: Floats
+    """The typical power of each square."""
+    owners: Ints
+    points: Floats
+
+    @classmethod
+    def first(cls, problem: Problem) -> "_Tangents":
+        squares = problem.squares
+        scale = np.sqrt(problem.magnitudes[squares.columns])
+        least = problem.lower[squares.powers].clip(min=0)
+        most = np.minimum(problem.upper[squares.powers], least + 2 * scale)
+        owners = np.tile(np.arange(len(squares)), _FIRST_TANGENTS)
+        return cls(squares, scale, owners, np.linspace(least, most, _FIRST_TANGENTS).ravel())
+
+    def added_to(self, problem: Problem) -> Problem:
+        """A linear problem that allows all that this one does."""
+        square, power = (Linear.of(own[self.owners]) for own in (self.squares.columns, self.squares.powers))
+        weight = _ROW_SIZE / np.maximum(self.scale[self.owners], self.points) ** 2
+        rows = (square - power * (2 * self.points) + self.points**2) * weight
+        return replace(problem.with_rows(rows >= 0), squares=Squares.of([]))
+
+    def _each(self, reduction: np.ufunc, values: Floats, initial: Floats) -> Floats:
+        reduced = initial.copy()
+        reduction.at(reduced, self.owners, values)
+        return reduced
+
+    def _distances(self, x: Floats) -> Floats:
+        return np.abs(self.points - x[self.squares.powers][self.owners])
+
+    def _tolerance(self, x: Floats) -> Floats:
+        return TOUCHING * np.maximum(self.scale, x[self.squares.powers])
+
+    def _nearest(self, x: Floats) -> Floats:
+        return self._each(np.minimum, self._distances(x), self.scale * np.inf)
+
+    def missing(self, x: Floats) -> Mask:
+        """The squares that a schedule understates, and that a new tangent would raise."""
+        tolerance = self._tolerance(x)
+        return (self.squares.shortfall(x) > tolerance**2) & (self._nearest(x) > tolerance)
+
+    def around(self, x: Floats, which: Mask) -> "_Tangents":
+        """One at each power, and one half way to the nearest on either side. That quarters the distance."""
+        power, half = x[self.squares.powers], self._nearest(x) / 2
+        points = np.array([power - half, power, power + half]).clip(0, self._next_reach())[:, which]
+        return self._with(np.tile(np.flatnonzero(which), 3), points.ravel())
+
+    def further_out(self) -> "_Tangents | None":
+        """For a problem that is unbounded so far. None once that is beyond doubt."""
+        reach = self._next_reach()
+        return self._with(np.arange(len(reach)), reach) if (reach < FAR * self.scale).any() else None
+
+    def _next_reach(self) -> Floats:
+        return _GROWTH * self._each(np.maximum, self.points, self.scale)
+
+    def _with(self, owners: Ints, points: Floats) -> "_Tangents":
+        return replace(self, owners=np.append(self.owners, owners), points=np.append(self.points, points))
+
+    def thinned(self, x: Floats, kept: int) -> "_Tangents":
+        """The first `kept`, and of the rest those beside a schedule, which prove it best."""
+        reach = 3 * np.maximum(self._nearest(x), self._tolerance(x))
+        stays = (np.arange(len(self.owners)) < kept) | (self._distances(x) <= reach[self.owners])
+        return replace(self, owners=self.owners[stays], points=self.points[stays])
+
+
+class QuadraticSearch:
+    """One solve of a problem with squares. Its tangents only grow, so its bounds only rise."""
+
+    def __init__(self, attempt: Attempt, settings: Settings) -> None:
+        self.attempt, self.settings = attempt, settings
+        self.problem = attempt.problem
+        self.tangents = _Tangents.first(self.problem)
+
+    def run(self, start: Floats | None, known: Floats | None, search: Search) -> Solution:
+        """Search for on/off choices under the tangents, make each one's squares true, and search again."""
+        attempt, findings = self.attempt, self.attempt.findings
+        if not self.problem.curves:
+            self._relax()
+        last = Solution("unknown")
+        for _ in range(_MOST_SEARCHES if attempt.most_nodes is None else _TIE_BREAK_SEARCHES):
+            if findings.is_closed or findings.is_proven or findings.stopped_by:
+                break
+            linear = self.tangents.added_to(self.problem)
+            last = search(replace(attempt, problem=linear, findings=Findings(findings.gap)), start)
+            if last.status == "unbounded":
+                if (wider := self.tangents.further_out()) is None:
+                    return last
+                self.tangents = wider
+                continue
+            findings.offer_relaxation(last)
+            if last.x is None:
+                break
+            if not (missing := self.tangents.missing(last.x)).any():
+                findings.offer_schedule(self._true(last))
+                break
+            self.tangents = self.tangents.around(last.x, missing)
+            findings.offer_schedule(self.keeping(last.x))
+            start = last.x if findings.best is None else findings.best.x
+        if known is not None:
+            attempt.offer_known(known)
+        return replace(findings.verdict(), is_local=last.is_local)
+
+    def _relax(self) -> None:
+        attempt, problem = self.attempt, self.problem
+        is_warm = False
+
+        def solve(linear: Problem) -> Solution:
+            # Only the first may be cut short. The rest turn its answer into a schedule.
+            nonlocal is_warm
+            to_the_end, is_warm = is_warm, True
+            return attempt.engine.relaxed(linear, duals=attempt.duals, to_the_end=to_the_end)
+
+        found = self._settled(solve)
+        if found is None or found.status == "unbounded":
+            return
+        attempt.findings.offer_relaxation(found)
+        if found.x is not None and not len(problem.integers) and not problem.pairs.violated(found.x).any():
+            attempt.findings.offer_schedule(found)
+
+    def keeping(self, x: Floats) -> Solution | None:
+        """The best schedule with the on/off choices of another."""
+        engine, duals = self.attempt.engine, self.attempt.duals
+
+        def solve(linear: Problem) -> Solution | None:
+            if linear.curves:
+                return refined(linear, x, lambda boxed: dive(engine, boxed, duals=duals), is_close=True)
+            return keeping(engine, linear, x, linear.pairs.running(x), duals=duals)
+
+        return self._settled(solve)
+
+    def _settled(self, solve: Solve) -> Solution | None:
+        """Add tangents until the squares are true. None if they do not settle."""
+        kept = len(self.tangents.owners)
+        for _ in range(_MOST_ROUNDS):
+            linear = self.tangents.added_to(self.problem)
+            found = solve(linear)
+            if found is None or found.x is None:
+                return found
+            missing = self.tangents.missing(found.x)
+            if settled := self._pinned(solve, linear, found) if missing.any() else self._true(found):
+                self.tangents = self.tangents.thinned(found.x, kept)
+                return settled
+            self.tangents = self.tangents.around(found.x, missing)
+        return None
+
+    def _pinned(self, solve: Solve, linear: Problem, found: Solution) -> Solution | None:
+        """The same powers with true squares, if that is about as good, as it is where a budget has room."""
+        squares, x = self.problem.squares, found.columns
+        share = ROUNDING if len(linear.cost) <= SMALL else max(self.settings.gap / 10, ROUNDING)
+        allowed = share * abs(found.objective) + SAME_OBJECTIVE * found.unit
+        if self.attempt.duals:
+            # Prices need tangents at the schedule itself.
+            return None
+        if self.settings.reason_to_stop():
+            allowed = np.inf
+        if linear.cost[squares.columns] @ squares.shortfall(x) > allowed:
+            return None
+        power = x[squares.powers]
+        pinned = solve(linear.within(squares.powers, power, power).within(squares.columns, lower=power**2))
+        if pinned is None or pinned.x is None or pinned.objective - found.objective > allowed:
+            return None
+        self.attempt.findings.stopped_by = self.settings.reason_to_stop()
+        return self._true(replace(pinned, bound=found.bound))
+
+    def _true(self, found: Solution) -> Solution:
+        """With what tolerance left of each square made up, and without the tangents' duals."""
+        squares, x = self.problem.squares, found.columns.copy()
+        x[squares.columns] += squares.shortfall(x)
+        duals = None if found.duals is None else found.duals[: len(self.problem.row_lower)]
+        return replace(found, x=x, objective=self.problem.objective_at(x), duals=duals)
