@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hubgraph.topology.json_schema import Schema, json_schema
+from hubgraph.topology.schema.nodes import NODE_TYPES
 
 PAGE = Path(__file__).with_name("reference.md")
 
@@ -63,6 +64,9 @@ HEADINGS = {
     "Reserve": "`reserve`",
     "Template": "A template",
     "Group": "A group",
+}
+HEADINGS |= {
+    own.__name__: f"Node `{name}`" for name, own in NODE_TYPES.items() if own.__name__ not in HEADINGS
 }
 WORDS = {
     "boolean": "true or false",

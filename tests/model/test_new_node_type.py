@@ -1,6 +1,7 @@
 """The node type that docs/development.md adds: three files and one line, and nothing else."""
 
 import re
+import runpy
 import sys
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
@@ -15,7 +16,6 @@ from hubgraph.model.blocks import NodeBlock, block_of
 from hubgraph.model.building import build_model
 from hubgraph.model.hub_rules import HubRulesBlock
 from hubgraph.topology.flow_limits import flow_limits
-from hubgraph.topology.json_schema import json_schema
 from hubgraph.topology.schema.nodes import NODE_TYPES
 from support import load, site
 
@@ -59,7 +59,8 @@ def test_it_stands_in_the_legend_the_tables_and_the_reference(hub, tmp_path):
     assert result.flows["oil->el"].tolist() == approx([0, 2, 2, 0])
     hubgraph.draw(result, tmp_path / "hub.svg")
     assert ">bunker<" in (tmp_path / "hub.svg").read_text("utf-8")
-    assert "delivery" in json_schema()["$defs"]["Bunker"]["properties"]
+    reference = runpy.run_path(str(DOCS / "make_reference.py"))["reference"]()
+    assert re.search(r"## Node `bunker`\n.*?\| `delivery` \|", reference, re.S)
 
 
 @pytest.mark.parametrize("kind", NODE_TYPES)
