@@ -162,3 +162,18 @@ def test_huge_limits_both_ways_do_not_let_a_tie_trade_with_itself():
     assert result["prices"]["el"] == approx([1, 2])
     bounds = hubgraph.envelope(load(hub, huge), budget=1, points=0)["ties"]["grid"]
     assert bounds["power_max"] == approx([10, -30], abs=1e-5)
+
+
+@pytest.mark.parametrize("limit", [1e3, 1e9, 1e12])
+def test_huge_limit_does_not_blur_a_carbon_reward(limit):
+    """Only the reward's reach depends on the limit: power at 3 never pays for its allowance."""
+    hub = site(
+        [1, 1],
+        10.3,
+        green={"type": "source", "bus": "el", "cost": 1.05, "max": 8, "allowance": 0.7},
+        dear={"type": "source", "bus": "el", "cost": 3, "max": 100, "allowance": 0.7},
+        dump={"type": "sink", "bus": "el", "cost": 2},
+        top={"carbon": {"price": 0.05, "ladder": {"step": 3.3, "growth": 0.3, "reward": 0.5}}},
+    )
+    result = solve(hub, {"nodes.dear.max": limit})
+    assert (result.status, result.total_cost) == ("optimal", approx(solve(hub).total_cost, rel=1e-5))

@@ -31,22 +31,20 @@ def piecewise_cost(block: Equations, amount: Linear, curve: PriceCurve, steps: I
         only: Floats = curve.prices[0]
         return amount * only
     count, falls = len(amount), curve.falls
-    if falls:
-        start, most = reach()
-        lowest, highest = np.zeros_like(curve.prices), curve.parts(most) - curve.parts(start)
-    else:
-        start = np.zeros(count)
-        lowest, highest = curve.parts(start - np.inf), curve.parts(start + np.inf)
+    # Parts count from zero. Counted from the least amount, a huge `max` would swallow their digits.
+    least, most = reach() if falls else (np.full(count, -np.inf), np.full(count, np.inf))
+    lowest, highest = curve.parts(least), curve.parts(most)
+    widths = highest - lowest
     parts = [
         block.variable(f"amount_{k}", high, lower=low, steps=steps)
         for k, (low, high) in enumerate(zip(lowest, highest, strict=True))
     ]
-    block.require("in_segments", (Linear.sum(parts, count) + start).equals(amount), steps=steps)
+    block.require("in_segments", Linear.sum(parts, count).equals(amount), steps=steps)
     for (first, fall), (_, end) in pairwise(pairwise([0, *falls, len(parts)])):
         beyond = block.variable(f"beyond_{fall}", steps=steps, binary=True)
         for k in range(first, fall):
-            block.require(f"full_{k}", parts[k] >= beyond * highest[k], steps=steps)
+            block.require(f"full_{k}", parts[k] >= beyond * widths[k] + lowest[k], steps=steps)
         for k in range(fall, end):
-            block.require(f"empty_{k}", parts[k] <= beyond * highest[k], steps=steps)
+            block.require(f"empty_{k}", parts[k] <= beyond * widths[k] + lowest[k], steps=steps)
     costs = [part * price for part, price in zip(parts, curve.prices, strict=True)]
-    return Linear.sum(costs, count) + curve.cost(start)
+    return Linear.sum(costs, count)
