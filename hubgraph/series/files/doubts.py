@@ -12,6 +12,8 @@ from hubgraph.series.files.missing_marks import likely_marks
 from hubgraph.series.files.remarks import counted, note, warning
 from hubgraph.series.zones import timestamp
 
+SET_MISSING = "If it marks a missing value, set missing"
+
 
 def of_values(column: Column, used: Ints, dating: Dating | None) -> Iterator[Remark]:
     """`used` are the rows within the horizon."""
@@ -20,8 +22,8 @@ def of_values(column: Column, used: Ints, dating: Dating | None) -> Iterator[Rem
         if (rows := used[values[used] == mark]).size:
             yield warning(
                 column.block.place(int(rows.min())),
-                f'{mark:.10g} in column "{column.name}" is read as a number. If it marks a missing value, '
-                f"set missing: [{mark:.10g}], and fill.",
+                f'{mark:.10g} in column "{column.name}" is read as a number. '
+                f"{SET_MISSING}: [{mark:.10g}], and fill.",
             )
     if dating is not None:
         yield from _in_skipped_hour(column, dating)

@@ -11,6 +11,7 @@ from pydantic_core import CoreSchema, core_schema
 from hubgraph.errors import InputError, suggest
 from hubgraph.series import clock, windows
 from hubgraph.series.axis import Floats, Mask, TimeAxis
+from hubgraph.series.files.doubts import SET_MISSING
 from hubgraph.series.units import Dimension
 from hubgraph.series.values import LARGEST, Values, describe
 from hubgraph.topology.schema.base import Scope, scope_of
@@ -68,7 +69,12 @@ POSITIVE_FRACTION = Range(0, 1, low_excluded=True)
 
 def read_series(written: Any, values: Values, dimension: Dimension, allowed: Range) -> Floats:
     resolved = values.series(written, dimension)
-    allowed.check(resolved, values.axis)
+    try:
+        allowed.check(resolved, values.axis)
+    except InputError as error:
+        # A refused hub shows no warnings, and a mark such as -999 is the likely cause.
+        marks = [str(remark) for remark in values.remarks if SET_MISSING in remark.message]
+        raise InputError(" ".join([str(error), *marks[-1:]])) from None
     return resolved
 
 
