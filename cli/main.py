@@ -21,6 +21,8 @@ _COMMANDS = (
     "envelope",
     "follow",
     "offer",
+    "promise",
+    "deliver",
     "pareto",
     "compare",
     "sweep",

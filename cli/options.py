@@ -33,6 +33,12 @@ def _listed(convert: Callable[[str], Any]) -> Callable[..., list[Any]]:
     return split
 
 
+def _file_keys(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str, Any]:
+    from hubgraph.topology.overrides import as_overrides
+
+    return {key.path: key.value for key in as_overrides(given)}
+
+
 NUMBERS = _listed(float)
 WORDS = _listed(str)
 
@@ -76,6 +82,34 @@ parallel = _together(
         "--workers", type=click.IntRange(1), metavar="N", help="Local processes.  [default: one a core]"
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address instead."),
+)
+reading = click.option(
+    "--read",
+    "reading",
+    multiple=True,
+    callback=_file_keys,
+    metavar="KEY=VALUE",
+    help="How to read the file of exchange, such as sheet=2 or day_first=true.",
+)
+band = _together(
+    click.option(
+        "--window", required=True, help="By the clock (17:00-20:00), or as step numbers from 0 (17-19)."
+    ),
+    click.option("--tie", metavar="NAME", help="The grid node, if there are several."),
+    click.option(
+        "--direction",
+        type=click.Choice(["up", "down", "both"]),
+        default="both",
+        show_default=True,
+        help="Up draws more from the network, and down less.",
+    ),
+    click.option(
+        "--baseline",
+        type=PATH,
+        metavar="FILE",
+        help="The exchange to measure from, as for `follow`.  [default: the cheapest schedule's]",
+    ),
+    reading,
 )
 trade_off = _together(
     click.option(

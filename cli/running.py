@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
+import hubgraph
 from hubgraph import InputError
 from hubgraph.documents.common import ResultDocument
-from hubgraph.errors import WARNING
+from hubgraph.errors import WARNING, Fault
 from hubgraph.views.text import printable
 
 if TYPE_CHECKING:
-    from hubgraph import Result
+    from hubgraph import Hub, Result
 
 
 @contextmanager
@@ -63,6 +64,19 @@ def reading_saved(summary: Path) -> Iterator[None]:
     ) as error:
         cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{summary}: is damaged: {cause}. Run the study again to replace it.") from None
+
+
+def load_all(files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]) -> list["Hub"]:
+    hubs = []
+    faults: list[Fault] = []
+    for file in files:
+        try:
+            hubs.append(hubgraph.load(file, scenarios, settings))
+        except InputError as error:
+            faults.extend(error.faults)
+    if faults:
+        raise InputError(*faults)
+    return hubs
 
 
 def page_path(page: Path) -> Path:

@@ -2,18 +2,14 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import hubgraph
-from hubgraph.errors import Fault
 
 from . import options
-from .running import Run
-
-if TYPE_CHECKING:
-    from hubgraph import Hub
+from .running import Run, load_all
 
 
 @click.command("solve")
@@ -39,7 +35,7 @@ def command(
 ) -> None:
     """Find the cheapest schedule. Several files are a fleet of sites, solved in parallel."""
     run = Run(**outputs)
-    hubs = _load_all(files, scenarios, settings)
+    hubs = load_all(files, scenarios, settings)
     if write_model is not None:
         if len(hubs) > 1 or window:
             raise hubgraph.InputError("--write-model saves one model, so it takes one file and no --window.")
@@ -57,16 +53,3 @@ def command(
     if failures:
         codes = {error.status: error.exit_code for error in hubgraph.HubError.__subclasses__()}
         click.get_current_context().exit(min(codes[case["status"]] for case in failures))
-
-
-def _load_all(files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]) -> list["Hub"]:
-    hubs = []
-    faults: list[Fault] = []
-    for file in files:
-        try:
-            hubs.append(hubgraph.load(file, scenarios, settings))
-        except hubgraph.InputError as error:
-            faults.extend(error.faults)
-    if faults:
-        raise hubgraph.InputError(*faults)
-    return hubs

@@ -13,12 +13,14 @@ from hubgraph.version import __version__
 if TYPE_CHECKING:
     from hubgraph import components
     from hubgraph.api.compare import compare
+    from hubgraph.api.deliver import Delivery, deliver
     from hubgraph.api.draw import draw
     from hubgraph.api.envelope import envelope
     from hubgraph.api.follow import follow
     from hubgraph.api.model import Model, energy_system
     from hubgraph.api.offer import offer
     from hubgraph.api.pareto import pareto
+    from hubgraph.api.promise import promise
     from hubgraph.api.solve import solve
     from hubgraph.api.solve_fleet import solve_fleet
     from hubgraph.api.sweep import sweep
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 # Any other name has a file of its own in `api`.
 _HOMES = {
+    "hubgraph.api.deliver": ("Delivery",),
     "hubgraph.api.model": ("Model", "energy_system"),
     "hubgraph.api.topologies": ("check", "example", "load"),
     "hubgraph.topology.hub": ("Hub",),
@@ -36,6 +39,7 @@ _HOMES = {
 
 __all__ = [
     "AuditError",
+    "Delivery",
     "Dispatch",
     "Hub",
     "HubError",
@@ -49,6 +53,7 @@ __all__ = [
     "check",
     "compare",
     "components",
+    "deliver",
     "draw",
     "energy_system",
     "envelope",
@@ -58,6 +63,7 @@ __all__ = [
     "offer",
     "open_result",
     "pareto",
+    "promise",
     "solve",
     "solve_fleet",
     "sweep",

@@ -1,11 +1,12 @@
 """`hubgraph.offer`."""
 
-from collections.abc import Sequence
-from typing import Unpack
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
 
 from hubgraph.api.studies import SolveOptions, unpacked
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.questions import offer as offering
+from hubgraph.studies.questions.follow import Exchange, wanted_in
 from hubgraph.topology.hub import Hub
 from hubgraph.views.result import Result
 
@@ -17,11 +18,16 @@ def offer(
     tie: str | None = None,
     direction: offering.Direction = "both",
     points: int = 11,
+    baseline: Exchange | None = None,
+    reading: Mapping[str, Any] | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result:
-    """The extra cost of holding a tie above or below its cheapest schedule throughout a window."""
+    """The extra cost of holding a tie above or below its baseline throughout a window.
+
+    `baseline` and `reading` are as the schedule and the file keys of `follow`.
+    """
     settings, progress = unpacked(options)
+    wanted = None if baseline is None else wanted_in(hub, baseline, reading)
+    question = offering.OfferQuestion(window, tie, direction, points, wanted)
     with graceful_interrupt():
-        return Result(
-            offering.offer(hub, offering.OfferQuestion(window, tie, direction, points), settings, progress)
-        )
+        return Result(offering.offer(hub, question, settings, progress))

@@ -1,6 +1,6 @@
 """The result of `offer`."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from hubgraph.documents.common import ResultDocument, Series
 
@@ -20,6 +20,8 @@ class OfferCurve(TypedDict):
 class OfferDocument(ResultDocument):
     partial: bool
     min_cost: float
+    baseline_cost: NotRequired[float]
+    """The least cost of keeping to the baseline in the window. Extra costs count from it."""
     tie: str
     steps: list[int]
     hours: float

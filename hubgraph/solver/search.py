@@ -48,12 +48,14 @@ class Solver:
         *,
         duals: bool = False,
         known: Floats | None = None,
+        most_nodes: int | None = None,
     ) -> Solution:
         """`start` is a schedule whose on/off choices are worth trying. It may lack columns added since.
 
         `known` is a schedule that keeps every rule of this very problem. The answer is no worse.
+        `most_nodes` bounds each search, which may then end as `feasible` or `unknown`.
         """
-        return self._solve(problem, start, duals, known, None)
+        return self._solve(problem, start, duals, known, most_nodes)
 
     def polish(self, problem: Problem, x: Floats) -> Solution | None:
         """The best schedule that keeps the on/off choices of another. It runs even when told to stop."""

@@ -1,6 +1,6 @@
 """Can the hub deliver this exchange, at what cost, and if not, what is the nearest that it can?"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +25,22 @@ Wanted = dict[str, Floats]
 """By tie: import less export in each step, NaN where it is free."""
 
 
-def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any]) -> Wanted:
-    ties, table = ties_of(hub), Files(Path()).read(options := column_options({**reading, "file": str(path)}))
+Exchange = str | Path | pd.DataFrame | Mapping[str, Any]
+"""A file or a table with a column for each tie."""
+
+
+def wanted_in(
+    hub: Hub, given: Exchange, reading: Mapping[str, Any] | None, names: Sequence[str] = ()
+) -> Wanted:
+    if isinstance(given, str | Path):
+        return read_wanted(hub, Path(given), reading or {}, names)
+    return wanted_from(hub, given, names)
+
+
+def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any], names: Sequence[str] = ()) -> Wanted:
+    """`names` may head a column besides the hub's ties."""
+    ties = [*ties_of(hub), *names]
+    table = Files(Path()).read(options := column_options({**reading, "file": str(path)}))
     columns = {column: tie for tie in ties if (column := table.find(tie)) is not None}
     for position, column in enumerate(table.names):
         if column not in columns and not (position == 0 and columns and _counts_rows(table, column, hub)):
@@ -39,6 +53,7 @@ def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any]) -> Wanted:
             tie: table.column(own, hub.axis, energy=options.energy, allow_empty=True, exact_length=True)
             for own, tie in columns.items()
         },
+        names,
     )
 
 
@@ -49,10 +64,10 @@ def _counts_rows(table: Table, column: str, hub: Hub) -> bool:
     return bool(0 <= values[0] <= 24 and (np.allclose(rises, 1) or np.allclose(rises, hub.axis.dt)))
 
 
-def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any]) -> Wanted:
+def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any], names: Sequence[str] = ()) -> Wanted:
     wanted = {}
     for name, values in schedule.items():
-        (tie,) = ties_of(hub, [str(name)])
+        tie = str(name) if name in names else ties_of(hub, [str(name)])[0]
         try:
             wanted[tie] = np.array(values, dtype=np.float64, ndmin=1)
         except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""The extra cost of holding a tie above or below its cheapest schedule throughout a window."""
+"""The extra cost of holding a tie above or below its baseline throughout a window."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,10 +9,12 @@ from hubgraph.documents.offer import OfferCurve, OfferDocument, OfferPoint
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear
 from hubgraph.solver.magnitudes import room_above, units_in
-from hubgraph.solver.problem import Problem
+from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.stopping import Progress, Settings, silently
 from hubgraph.solver.tolerances import SAME_VALUE
-from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, ties_of, unbounded_tie
+from hubgraph.studies.questions.baseline import Baseline, given_baseline, one_tie
+from hubgraph.studies.questions.flexibility import Plant, Steps, steps_of, unbounded_tie
+from hubgraph.studies.questions.follow import Wanted
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.hub import Hub
 
@@ -21,28 +23,28 @@ Direction = Literal["up", "down", "both"]
 
 @dataclass(frozen=True)
 class OfferQuestion:
-    """`up` is more import, or less export, than in the cheapest schedule."""
+    """`up` is more import, or less export, than in the baseline."""
 
     window: Steps
     tie: str | None = None
     direction: Direction = "both"
     points: int = 11
+    baseline: Wanted | None = None
 
 
 def offer(
     hub: Hub, question: OfferQuestion, settings: Settings, progress: Progress = silently
 ) -> OfferDocument:
-    ties, steps = ties_of(hub, [question.tie] if question.tie else []), steps_of(hub.axis, question.window)
-    if len(ties) > 1:
-        raise InputError(f"say which tie the offer is for, with --tie: {', '.join(ties)}.")
+    tie, steps = one_tie(hub, question.tie, question.baseline, "offer"), steps_of(hub.axis, question.window)
     if not 2 <= question.points <= 1000:
         raise InputError(f"an offer curve takes from 2 to 1000 points, not {question.points}.")
     if question.direction not in ("up", "down", "both"):
         raise InputError(f'the direction is up, down or both, not "{question.direction}".')
+    given = None if question.baseline is None else given_baseline(hub, question.baseline, tie, steps)
     plant = Plant.of(hub, settings, progress)
     cheapest = plant.optimum.summary()
-    net = plant.exchange[ties[0]]
-    baseline = net.at(plant.optimum.solution.columns)
+    net, base = plant.exchange[tie], Baseline.of(plant, tie, steps, given)
+    baseline, base_cost = net.at(base.solution.columns), plant.optimum.summary(base.solution)["total_cost"]
     problem, shift = plant.problem.with_columns(1, lower=-np.inf)
     problem = problem.with_rows((net[steps] - shift.repeated(len(steps))).equals(baseline[steps]))
     hours = len(steps) * hub.axis.dt
@@ -51,10 +53,10 @@ def offer(
     for direction, sign in (("up", 1.0), ("down", -1.0)):
         if question.direction in (direction, "both"):
             curves[direction], was_stopped = _curve(
-                plant, problem, shift * sign, ties[0], hours, question.points, progress
+                plant, problem, shift * sign, base.solution, tie, hours, question.points, progress
             )
             is_partial |= was_stopped
-    status, notes = cheapest["status"], list(plant.notes)
+    status, notes = cheapest["status"], [*plant.notes, *base.notes]
     if is_partial:
         status = settings.reason_to_stop() or "partial"
         notes.append("The curves are partial: some solves were stopped, or ended without proof.")
@@ -64,7 +66,8 @@ def offer(
         "status": status,
         "partial": is_partial,
         "min_cost": cheapest["total_cost"],
-        "tie": ties[0],
+        "baseline_cost": base_cost,
+        "tie": tie,
         "steps": steps.tolist(),
         "hours": hours,
         "baseline": listed(baseline),
@@ -75,16 +78,23 @@ def offer(
 
 
 def _curve(
-    plant: Plant, problem: Problem, shift: Linear, tie: str, hours: float, count: int, progress: Progress
+    plant: Plant,
+    problem: Problem,
+    shift: Linear,
+    base: Solution,
+    tie: str,
+    hours: float,
+    count: int,
+    progress: Progress,
 ) -> tuple[OfferCurve, bool]:
     """Also whether a solve ended without proof."""
     optimum, sign = plant.optimum, float(shift.coefficients[0])
-    cheapest = optimum.solution.columns
+    cheapest = base.columns
     furthest = optimum.solver.solve(problem.minimising(-shift), cheapest, known=np.append(cheapest, 0.0))
     if furthest.status == "unbounded":
         raise unbounded_tie(optimum.hub, tie, upwards=sign > 0)
     limit = 0.0 if furthest.x is None else max(0.0, -furthest.objective)
-    points: list[OfferPoint] = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": optimum.solution.gap}]
+    points: list[OfferPoint] = [{"power": 0.0, "extra_cost": 0.0, "price": None, "gap": base.gap}]
     is_partial, x = furthest.status != "optimal", furthest.x
     is_none = limit <= SAME_VALUE * units_in(problem, shift)[0]
     for power in [] if is_none else np.linspace(limit, 0, count)[:-1].tolist():
@@ -95,7 +105,7 @@ def _curve(
         is_partial |= found.status not in ("optimal", "infeasible")
         if found.x is not None:
             x = found.x
-            extra = optimum.summary(found)["total_cost"] - plant.min_cost
+            extra = optimum.summary(found)["total_cost"] - base.objective
             points.append(
                 {
                     "power": power,

@@ -18,7 +18,7 @@ _WAY_COLOURS = {"up": BLUE, "down": VERMILION}
 def offer_curves(result: OfferDocument, timeline: Timeline) -> Figure:
     """A column for each direction, with its own axes: one may reach a hundred times as far as the other."""
     units, curves = Units.of(result["hub"]["units"]), result["curves"]
-    caption = "What it costs to hold the tie this far from its cheapest schedule throughout the window."
+    caption = "What it costs to hold the tie this far from its baseline throughout the window."
     empty = [way for way, curve in curves.items() if curve["limit"] <= NOISE]
     drawn = [way for way in curves if way not in empty] or list(curves)
     if len(drawn) > 1:
@@ -68,5 +68,5 @@ def offer_window(result: OfferDocument, timeline: Timeline) -> Iterator[Figure]:
         )
         for way, curve in result["curves"].items()
     ]
-    panel = Panel("Net import", units.power, bands=bands, lines=[Series("Cheapest schedule", baseline)])
+    panel = Panel("Net import", units.power, bands=bands, lines=[Series("Baseline", baseline)])
     yield from timeline.figures("offer-window", f"What {tie} can hold in the window", [panel], NET)

@@ -1,4 +1,4 @@
-"""The cost of holding a tie away from its cheapest schedule."""
+"""The cost of holding a tie away from its baseline."""
 
 from collections.abc import Iterator
 
@@ -28,6 +28,10 @@ class OfferView(View[OfferDocument]):
             f"{result['tie']}, for {result['hours']:g} h from {start}; "
             f"least cost {labels.money(result['min_cost'])}"
         )
+        if (cost := labels.money(result.get("baseline_cost", result["min_cost"]))) != labels.money(
+            result["min_cost"]
+        ):
+            yield printable(f"extra costs count from the baseline's, {cost}")
         for way, curve in result["curves"].items():
             yield Table(
                 [f"{WAYS[way].lower()} {labels.power}", labels.priced("extra cost"), f"price {labels.price}"],

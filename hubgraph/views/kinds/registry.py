@@ -4,12 +4,14 @@ from typing import Any
 
 from hubgraph.documents.common import ResultDocument
 from hubgraph.views.kinds.compare import CompareView
+from hubgraph.views.kinds.deliver import DeliverView
 from hubgraph.views.kinds.dispatch import DispatchView
 from hubgraph.views.kinds.envelope import EnvelopeView
 from hubgraph.views.kinds.fleet import FleetView
 from hubgraph.views.kinds.follow import FollowView
 from hubgraph.views.kinds.offer import OfferView
 from hubgraph.views.kinds.pareto import ParetoView
+from hubgraph.views.kinds.promise import PromiseView
 from hubgraph.views.kinds.sweep import SweepView
 from hubgraph.views.kinds.view import View
 
@@ -18,6 +20,8 @@ _VIEWS: list[type[View[Any]]] = [
     EnvelopeView,
     FollowView,
     OfferView,
+    PromiseView,
+    DeliverView,
     ParetoView,
     CompareView,
     SweepView,

@@ -34,7 +34,7 @@ class View(ABC, Generic[Shown]):
     """As the document has it."""
     title: ClassVar[str]
     """What a report calls it."""
-    is_of_one_hub: ClassVar[bool] = True
+    is_of_one_hub = True
 
     def __init__(self, result: Shown) -> None:
         self.result = result

@@ -1,0 +1,42 @@
+"""`hubgraph deliver`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hubgraph
+
+from . import options
+from .running import Run, load_all, reading_saved
+
+
+@click.command("deliver")
+@click.argument("files", nargs=-1, required=True, type=options.PATH, metavar="FILE...")
+@click.argument("calls", type=options.PATH)
+@click.option(
+    "--promise", required=True, type=options.PATH, metavar="DIR", help="As written by `promise -o`."
+)
+@options.variant
+@options.reading
+@options.results
+@options.parallel
+def command(
+    files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any
+) -> None:
+    """Turn calls inside a promised band into a schedule.
+
+    CALLS has a column, named as the tie, of import less export. An empty cell in the window is the baseline.
+    """
+    run = Run.taken_from(given)
+    if run.output is not None and run.output.resolve() == given["promise"].resolve():
+        raise hubgraph.InputError(
+            f"{run.output}: the schedule would replace the promise. Choose another folder."
+        )
+    hubs = load_all(files, scenarios, settings)
+
+    def delivered(**solving: Any) -> "hubgraph.Result":
+        with reading_saved(given["promise"]):
+            return hubgraph.deliver(hubs, **given, **solving)
+
+    run("deliver", delivered)

@@ -1,0 +1,42 @@
+"""`hubgraph promise`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hubgraph
+
+from . import options
+from .running import Run, load_all
+
+
+@click.command("promise")
+@click.argument("files", nargs=-1, required=True, type=options.PATH, metavar="FILE...")
+@options.variant
+@options.band
+@click.option(
+    "--energy", metavar="DURATION", help="The calls' running sum stays within the power times this, as in 2h."
+)
+@click.option(
+    "--shape",
+    type=click.Choice(["flat", "free"]),
+    default="flat",
+    show_default=True,
+    help="One width for the whole window, or one for each step.",
+)
+@click.option(
+    "--extra-cost", type=float, metavar="AMOUNT", help="No path may cost more above the least cost."
+)
+@options.results
+@options.parallel
+def command(
+    files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any
+) -> None:
+    """Find a band in which every call can be delivered.
+
+    Several files are a fleet of sites. Save the promise with -o, and hand that folder to `deliver`.
+    """
+    run = Run.taken_from(given)
+    run("promise", partial(hubgraph.promise, load_all(files, scenarios, settings), **given))

@@ -1,0 +1,100 @@
+"""`hubgraph.deliver`, and `hubgraph.Delivery` for calls that come one at a time."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Unpack, cast
+
+import numpy as np
+
+from hubgraph.api.studies import SolveOptions, unpacked
+from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.deliver import DeliverDocument
+from hubgraph.documents.promise import PromiseDocument
+from hubgraph.errors import InputError
+from hubgraph.solver.stopping import graceful_interrupt
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.follow import Exchange, wanted_in
+from hubgraph.studies.questions.promise import delivery
+from hubgraph.studies.questions.promise.contract import Contract
+from hubgraph.studies.questions.promise.fleet import sites_of
+from hubgraph.topology.hub import Hub
+from hubgraph.views.result import Dispatch, Result, open_result
+
+
+def deliver(
+    hubs: Hub | Sequence[Hub],
+    calls: Exchange,
+    promise: Result | str | Path,
+    *,
+    reading: Mapping[str, Any] | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """The audited schedule that meets the calls. Its choices up to a step never depend on a later call.
+
+    `promise` is the result of `promise`, or its folder. For one hub, the result is a `Dispatch`.
+    """
+    settings, progress = unpacked(options)
+    sites, promised = sites_of(hubs), _opened(promise)
+    table = wanted_in(sites[0], calls, reading, [promised["tie"]])
+    with graceful_interrupt():
+        return _result(
+            delivery.deliver(sites, table, promised, settings, Workers(workers, scheduler), progress)
+        )
+
+
+class Delivery:
+    """Walks through the horizon, and answers each step as its call becomes known."""
+
+    def __init__(
+        self, hubs: Hub | Sequence[Hub], promise: Result | str | Path, **options: Unpack[SolveOptions]
+    ) -> None:
+        self._settings, _ = unpacked(options)
+        promised = _opened(promise)
+        self._sites, self._contract = delivery.matched(sites_of(hubs), promised), Contract(promised)
+        self._followers = {
+            name: delivery.Follower(hub, promised["sites"][name], self._contract.steps, self._settings)
+            for name, hub in self._sites.items()
+        }
+        self._step = 0
+
+    def step(self, call: float | None = None) -> dict[str, Any]:
+        """The power of each edge in the next step; for a fleet, that of each site by its name.
+
+        In the window, no call means the baseline. A call that is refused leaves the step to be asked again.
+        """
+        axis = self._contract.axis
+        if self._step == axis.steps:
+            raise InputError(f"all {axis.steps} steps have been delivered.")
+        if self._step in self._contract.steps:
+            self._call(np.nan if call is None else float(call))
+        elif call is not None and not np.isnan(call):
+            raise InputError(f"{axis.label(self._step)} lies outside the window, so it takes no call.")
+        flows = {name: follower.flows_in(self._step) for name, follower in self._followers.items()}
+        self._step += 1
+        return flows if len(flows) > 1 else next(iter(flows.values()))
+
+    def result(self) -> Result:
+        """What `deliver` gives for the same calls, once the window's last step has been answered."""
+        contract = self._contract
+        if contract.position < len(contract.steps):
+            waiting = contract.axis.label(int(contract.steps[contract.position]))
+            raise InputError(f"the schedule is not known yet: the step at {waiting} awaits its call.")
+        schedules = [follower.summary() for follower in self._followers.values()]
+        return _result(delivery.delivery_document(self._sites, schedules, contract, self._settings, []))
+
+    def _call(self, call: float) -> None:
+        position = self._contract.position
+        share = self._contract.accept(call)
+        for follower in self._followers.values():
+            follower.call(position, share)
+
+
+def _opened(promise: Result | str | Path) -> PromiseDocument:
+    result = promise if isinstance(promise, Result) else open_result(promise)
+    return delivery.as_promise(cast(ResultDocument, result.summary))
+
+
+def _result(summary: DeliverDocument) -> Result:
+    return Result(summary) if "sites" in summary else Dispatch(summary)

@@ -1,0 +1,43 @@
+"""`hubgraph.promise`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+from hubgraph.api.studies import SolveOptions, unpacked
+from hubgraph.solver.stopping import graceful_interrupt
+from hubgraph.studies.batches.fleet import site_names
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.follow import Exchange, wanted_in
+from hubgraph.studies.questions.offer import Direction
+from hubgraph.studies.questions.promise import study
+from hubgraph.studies.questions.promise.fleet import sites_of
+from hubgraph.topology.hub import Hub
+from hubgraph.views.result import Result
+
+
+def promise(
+    hubs: Hub | Sequence[Hub],
+    window: str | Sequence[int],
+    *,
+    tie: str | None = None,
+    direction: Direction = "both",
+    baseline: Exchange | None = None,
+    energy: str | None = None,
+    shape: study.Shape = "flat",
+    extra_cost: float | None = None,
+    reading: Mapping[str, Any] | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """A band of exchange in which every path can be delivered, knowing only the calls so far.
+
+    Several hubs are a fleet. `baseline` and `reading` are as the schedule and the file keys of `follow`.
+    """
+    settings, progress = unpacked(options)
+    sites = sites_of(hubs)
+    names = site_names(sites) if len(sites) > 1 else []
+    table = None if baseline is None else wanted_in(sites[0], baseline, reading, names)
+    question = study.PromiseQuestion(window, tie, direction, table, energy, shape, extra_cost)
+    with graceful_interrupt():
+        return Result(study.promise(sites, question, settings, Workers(workers, scheduler), progress))

@@ -1,0 +1,73 @@
+"""The result of `promise`."""
+
+from typing import TypedDict
+
+from hubgraph.documents.common import ResultDocument, SeriesWithHoles
+
+
+class BindingLimit(TypedDict):
+    limit: str
+    steps: list[int]
+
+
+class SavedCorner(TypedDict):
+    """Each column gains its move times the share of a call. Calls past the last stand for running sums."""
+
+    columns: list[int]
+    calls: list[int]
+    moves: list[float]
+
+
+class SavedRay(TypedDict):
+    columns: list[int]
+    changes: list[float]
+    allowance: int | None
+
+
+class SavedRule(TypedDict):
+    """For `deliver` alone. Its numbers refer to the columns of the model with the fingerprint `model`."""
+
+    model: str
+    centre: list[float]
+    tie: list[int]
+    units: list[float]
+    corners: list[SavedCorner]
+    rays: list[SavedRay]
+
+
+class SitePromise(TypedDict):
+    file: str
+    tie: str
+    power: float
+    baseline: list[float]
+    widths: list[float]
+    """These two have a value for each step of the window."""
+    min_cost: float
+    worst_cost: float
+    binding: list[BindingLimit]
+    rules: list[SavedRule]
+
+
+class PromiseDocument(ResultDocument):
+    tie: str
+    steps: list[int]
+    hours: float
+    direction: str
+    shape: str
+    energy_hours: float | None
+    extra_cost: float | None
+    power: float
+    """The mean of the steps' widths."""
+    ceiling: float | None
+    """Null if the run was stopped before there was one."""
+    baseline: SeriesWithHoles
+    lower: SeriesWithHoles
+    upper: SeriesWithHoles
+    outer_min: SeriesWithHoles
+    outer_max: SeriesWithHoles
+    min_cost: float
+    worst_cost: float
+    """No path costs more."""
+    binding: list[BindingLimit]
+    """Empty for a fleet, whose sites each have their own."""
+    sites: dict[str, SitePromise]

@@ -1,0 +1,70 @@
+"""The calls that a band admits, each as a share of its step's width: 1 is the upper edge, -1 the lower."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from hubgraph.series.axis import Floats, Ints
+
+_WHOLE_TREE = 4
+"""Up to this many steps, the paths that bound a promise are all the extreme ones."""
+
+
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """Each share lies from `least` to `most`, and abs(running sum of shape x share) <= `energy`."""
+
+    steps: Ints
+    least: float
+    most: float
+    shape: Floats | None
+    """Each step's width over the mean width. None leaves the widths free."""
+    energy: float = np.inf
+    """In steps at the mean width."""
+    fleet_shape: Floats | None = None
+    """If the limit is on a fleet's running sum, its shape stands in for `shape` there."""
+
+    @classmethod
+    def of(cls, steps: Ints, direction: str, energy: float = np.inf, *, is_flat: bool = True) -> "Calls":
+        least, most = (0.0 if direction == "up" else -1.0), (0.0 if direction == "down" else 1.0)
+        return cls(steps, least, most, np.ones(len(steps)) if is_flat else None, energy)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    @property
+    def limits_energy(self) -> bool:
+        """No path reaches a limit of as many steps as there are."""
+        return self.energy < len(self)
+
+    @property
+    def weights(self) -> Floats:
+        weights = self.shape if self.fleet_shape is None else self.fleet_shape
+        assert weights is not None
+        return weights
+
+    def extreme_paths(self) -> Floats:
+        """A path in each row. All are admitted, so whatever one of them rules out, no rule can promise."""
+        count = len(self)
+        if count <= _WHOLE_TREE:
+            wanted = np.array(list(product((self.least, self.most), repeat=count)))
+        else:
+            position = np.arange(count)
+            patterns = [position >= 0, position % 2 == 0, position < count // 2, position < count - 1]
+            wanted = np.where([*patterns, *np.logical_not(patterns)], self.most, self.least)
+        if not self.limits_energy:
+            return wanted
+        if self.shape is None:
+            # Whatever the widths, their sum times this share is within the limit.
+            return np.asarray(wanted * self.energy / count)
+        return np.unique(np.array([self._within_energy(path) for path in wanted], np.float64), axis=0)
+
+    def _within_energy(self, path: Floats) -> Floats:
+        kept, total = path.copy(), 0.0
+        for position, weight in enumerate(self.weights):
+            if weight > 0:
+                room = np.array([-self.energy - total, self.energy - total]) / weight
+                kept[position] = np.clip(path[position], *room)
+                total += kept[position] * weight
+        return kept

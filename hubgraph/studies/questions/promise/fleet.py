@@ -1,0 +1,139 @@
+"""Sites that promise together. Each takes the same share of its own width, so their bands add up.
+
+A single site is a fleet of one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from hubgraph.errors import InfeasibleError, InputError, NoSolutionError
+from hubgraph.series.axis import Floats
+from hubgraph.solver.stopping import Progress, Settings
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.promise.site import Site, SiteTask, solve_site
+from hubgraph.topology.hub import Hub
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+def sites_of(given: Hub | Sequence[Hub]) -> list[Hub]:
+    hubs = [given] if isinstance(given, Hub) else list(given)
+    if not hubs:
+        raise InputError("a promise needs at least one hub.")
+    first = hubs[0]
+    for hub in hubs[1:]:
+        if not hub.axis.points.equals(first.axis.points):
+            message = f"the steps differ from those of {first.origin.file}, so their calls cannot add up."
+            raise InputError(hub.origin.fault(("time",), message))
+        if (hub.units.power, hub.units.currency) != (first.units.power, first.units.currency):
+            message = f"the units differ from those of {first.origin.file}, so their bands cannot add up."
+            raise InputError(hub.origin.fault(("units",), message))
+    return hubs
+
+
+def _numbered(work: tuple[Callable[[Settings, Task], Answer], Settings], task: tuple[int, Task]) -> Answer:
+    return work[0](work[1], task[1])
+
+
+def at_each_site(
+    function: Callable[[Settings, Task], Answer],
+    tasks: Sequence[Task],
+    settings: Settings,
+    workers: Workers,
+    progress: Progress,
+) -> list[Answer]:
+    """The answers, in the order of the tasks."""
+    answers: dict[int, Answer] = {}
+    for (position, _), answer in workers.map(_numbered, (function, settings), list(enumerate(tasks))):
+        answers[position] = answer
+        progress("Solving sites", len(answers), len(tasks))
+    if len(answers) < len(tasks):
+        raise NoSolutionError("interrupted before every site had its answer.")
+    return [answers[position] for position in range(len(tasks))]
+
+
+@dataclass(frozen=True)
+class Fleet:
+    tasks: list[SiteTask]
+    settings: Settings
+    workers: Workers
+    progress: Progress
+
+    def promised(self) -> list[Site]:
+        calls = self.tasks[0].calls
+        if calls.shape is not None or not calls.limits_energy:
+            return self._solved(self.tasks)
+        # The limit is on a sum of widths times shares, which is not linear in both. So shapes are tried.
+        flat = self._solved([replace(t, calls=replace(calls, shape=np.ones(len(calls)))) for t in self.tasks])
+        tasks = [replace(task, baseline=site.baseline) for task, site in zip(self.tasks, flat, strict=True)]
+        unlimited = self._solved([replace(task, calls=replace(calls, energy=np.inf)) for task in tasks])
+        tried = [flat, unlimited, self._scaled(tasks, flat, [site.band.widths for site in unlimited])]
+        tried.append(self._scaled(tasks, flat, [self._room(site) for site in flat]))
+        best = max(tried, key=lambda sites: sum(site.band.widths.sum() for site in sites))
+        return [replace(site, notes=own.notes) for site, own in zip(best, flat, strict=True)]
+
+    def ceiling(self, sites: list[Site]) -> float:
+        calls = self.tasks[0].calls
+        is_tried_by_shape = calls.shape is None and calls.limits_energy
+        if len(sites) == 1 and not is_tried_by_shape:
+            return sites[0].band.ceiling
+        # Calls at this share of each width, all one way, keep within the energy limit.
+        share = min(1.0, calls.energy / len(calls))
+        rise, fall, apart = np.sum([site.reach for site in sites], axis=0)
+        bounds = [apart / (calls.most - calls.least)]
+        bounds += [reach for reach, edge in ((rise, calls.most), (fall, calls.least)) if edge]
+        ceiling = float(min(bounds)) / share
+        if calls.shape is None:
+            return ceiling
+        above, below = np.sum([self._margins(site) for site in sites], axis=0)
+        rooms = [own.min() for own, edge in ((above, calls.most), (below, calls.least)) if edge]
+        return min(ceiling, float(min(rooms)) / min(1.0, calls.energy))
+
+    def shared_out(self, total: Floats) -> list[Floats]:
+        """Each site's part of the fleet's baseline."""
+        sites = self._solved([replace(task, wants_band=False) for task in self.tasks])
+        missing = total - np.sum([site.baseline for site in sites], axis=0)
+        rooms = np.array([np.where(missing > 0, *self._margins(site)) for site in sites])
+        rooms = np.where(np.isinf(rooms), np.abs(missing), rooms)
+        if (is_short := rooms.sum(axis=0) < np.abs(missing) * (1 - 1e-9) - 1e-6).any():
+            first = self.tasks[0]
+            when = first.hub.axis.label(int(first.calls.steps[is_short][0]))
+            raise InfeasibleError(f"the sites together cannot reach the baseline at {when}.")
+        shares = rooms / np.maximum(rooms.sum(axis=0), np.finfo(float).tiny)
+        return [site.baseline + share * missing for site, share in zip(sites, shares, strict=True)]
+
+    def _solved(self, tasks: list[SiteTask]) -> list[Site]:
+        if len(tasks) == 1 and self.workers.scheduler is None:
+            return [solve_site(self.settings, tasks[0], self.progress)]
+        return at_each_site(solve_site, tasks, self.settings, self.workers, self.progress)
+
+    def _margins(self, site: Site) -> Floats:
+        """How far each step alone can go above the baseline, and below it."""
+        least, most = site.outer[:, self.tasks[0].calls.steps]
+        return np.maximum([most - site.baseline, site.baseline - least], 0.0)
+
+    def _room(self, site: Site) -> Floats:
+        calls, (above, below) = self.tasks[0].calls, self._margins(site)
+        room = np.minimum(above if calls.most else np.inf, below if calls.least else np.inf)
+        return np.where(np.isfinite(room), room, site.band.widths)
+
+    def _scaled(self, tasks: list[SiteTask], fallback: list[Site], shapes: list[Floats]) -> list[Site]:
+        """The sites' shapes, all grown by one factor, as the limit is on the running sum of their total."""
+        total = np.sum(shapes, axis=0)
+        if not total.any():
+            return fallback
+        weights = total / total.mean()
+        own = [shape / shape.mean() if shape.any() else np.ones(len(total)) for shape in shapes]
+        sites = self._solved(
+            [
+                replace(task, calls=replace(task.calls, shape=shape, fleet_shape=weights))
+                for task, shape in zip(tasks, own, strict=True)
+            ]
+        )
+        pairs = list(zip(sites, shapes, strict=True))
+        factor = min(site.band.widths.mean() / shape.mean() for site, shape in pairs if shape.any())
+        return [replace(site, found=replace(site.band, widths=shape * factor)) for site, shape in pairs]

@@ -1,0 +1,69 @@
+"""The families of rules that are tried, from the quickest to the richest."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.studies.questions.promise.calls import Calls
+from hubgraph.studies.questions.promise.cells import Cells
+from hubgraph.studies.questions.promise.stage import Stage
+from hubgraph.studies.questions.promise.timing import Timing
+
+RECOVERY_HOURS = 24
+"""This long after a window's end, the hub is back on one schedule, whatever was called."""
+
+_MOST_CELLS = 4_500
+_MOST_CELLS_WITH_ENERGY = 2_700
+"""The first family has at most half of these, and the last twice."""
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    is_bent: bool
+    nets_losses: bool
+    until: Ints
+    """The last step that answers each call."""
+    memory: int
+    """For how many steps a call is answered on its own. After that, only the sum of such calls is."""
+    bends: Floats | None = None
+    """Each step's centre, as a share of its width. An energy limit needs them fixed."""
+
+    def cells(self, timing: Timing, tie: Ints, calls: Calls) -> Cells:
+        """The calls that each column answers. The tie answers only that of its step."""
+        end = np.searchsorted(calls.steps, timing.last, "right")
+        lapsed = np.minimum(np.searchsorted(self.until, timing.first), end)
+        first = np.clip(np.searchsorted(calls.steps + self.memory, timing.first), lapsed, end)
+        # With no energy limit, the sum over windows that are long past would grow without bound.
+        sums = (first > lapsed) & ((lapsed == 0) | calls.limits_energy)
+        first -= sums
+        first[tie], end[tie], sums[tie] = np.arange(len(tie)), np.arange(len(tie)) + 1, False
+        return Cells(first, end, sums)
+
+    def size(self, stages: Sequence[Stage], calls: Calls) -> int:
+        """About how many numbers a rule has."""
+        cells = sum(int(self.cells(own.guaranteed[1], own.tie, calls).counts.sum()) for own in stages)
+        return cells * (1 + self.is_bent)
+
+
+def forms(stages: Sequence[Stage], calls: Calls) -> Iterator[Form]:
+    """Each with the longest memory that keeps it small enough."""
+    horizon, steps = stages[0].compiled.horizon, calls.steps
+    ends = steps[np.append(np.diff(steps) > 1, True)]
+    until = ends[np.searchsorted(ends, steps)] + horizon.axis.steps_covering(RECOVERY_HOURS)
+    most = _MOST_CELLS_WITH_ENERGY if calls.limits_energy else _MOST_CELLS
+
+    def fitted(form: Form, cells: int) -> Form | None:
+        memories = (horizon.size, 24, 12, 8, 6, 4, 3, 2, 1, 0)
+        shorter = (replace(form, memory=memory) for memory in memories)
+        return next((own for own in shorter if own.size(stages, calls) <= cells), None)
+
+    straight = Form(False, False, until, 0)
+    yield fitted(straight, most // 2) or straight
+    bent = replace(straight, is_bent=True, nets_losses=True)
+    last = 0
+    for form, cells in ((replace(straight, nets_losses=True), most), (bent, most), (bent, 2 * most)):
+        if (own := fitted(form, cells)) and (not own.is_bent or own.size(stages, calls) > last):
+            last = own.size(stages, calls) * own.is_bent
+            yield own

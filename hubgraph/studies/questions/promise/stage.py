@@ -1,0 +1,88 @@
+"""One hub, made ready for calls: its problem with gauges for the tie and the cost, and its timing."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.solver.compiled import Compiled
+from hubgraph.solver.problem import Matrix, Problem, Squares
+from hubgraph.studies.questions.promise.timing import AHEAD, Timing
+
+_POWER_RANGES = (2, 64)
+"""Times a typical flow: how far chords of a quadratic cost lie close together, and how far they go at all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """The columns `tie` equal the exchange in the window's steps, and `worst` is at least the cost."""
+
+    compiled: Compiled
+    problem: Problem
+    tie: Ints
+    worst: int
+    schedule: Floats
+    """The cheapest that follows the baseline."""
+
+    @classmethod
+    def of(
+        cls, compiled: Compiled, problem: Problem, exchange: Linear, schedule: Floats, most_cost: float
+    ) -> "Stage":
+        cost = compiled.ledger.total("cost")
+        problem, tie = problem.with_gauge(exchange)
+        problem, worst = problem.with_columns(1, -np.inf, most_cost)
+        x = np.concatenate((schedule, exchange.at(schedule), cost.at(schedule)))
+        return cls(compiled, problem.with_rows(cost <= worst), tie.variables, int(worst.variables[0]), x)
+
+    @cached_property
+    def guaranteed(self) -> tuple[Problem, Timing]:
+        """Cell losses are held at the schedule, and a square lies above its chords, which overstate it."""
+        problem, squares = self.problem, self.problem.squares
+        held = Linear.stack([own for curve in problem.curves for own in (curve.loss, curve.power)]).variables
+        lower, upper = problem.lower.copy(), problem.upper.copy()
+        lower[held] = upper[held] = self.schedule[held]
+        points = self._points()
+        upper[squares.powers] = points[-1]
+        problem = self._above(replace(problem, lower=lower, upper=upper), points[:-1], points[1:])
+        # The row of the cost would make each hidden column span the horizon.
+        is_rule = np.arange(len(problem.row_lower)) != len(self.problem.row_lower) - 1
+        timing = Timing.of(
+            self.compiled, replace(problem, matrix=Matrix.of(problem.matrix.as_linear()[is_rule]))
+        )
+        for steps in (timing.first, timing.last):
+            steps[[*self.tie, self.worst]] = AHEAD
+        return problem, timing
+
+    def relaxed(self) -> Problem:
+        """Cell losses are free, and a square lies above its tangents. So no true schedule is ruled out."""
+        losses, points = Linear.stack([curve.loss for curve in self.problem.curves]), self._points()
+        return self._above(self.problem.within(losses, lower=0.0), points, points)
+
+    def _points(self) -> Floats:
+        """A rising column of powers for each square, with the schedule's among them."""
+        problem, powers = self.problem, self.problem.squares.powers
+        usual = np.maximum(problem.magnitudes[powers], self.schedule[powers])
+        near, far = (np.minimum(problem.upper[powers], times * usual) for times in _POWER_RANGES)
+        return np.sort([*np.linspace(0, near, 5), np.sqrt(near * far), far, self.schedule[powers]], axis=0)
+
+    def _above(self, problem: Problem, one: Floats, other: Floats) -> Problem:
+        """A linear problem: each square lies above the lines through these points of its parabola."""
+        squares, is_new = problem.squares, np.diff(other, axis=0, prepend=-1.0) > 0
+        owner = np.nonzero(is_new)[1]
+        line = Linear.of(squares.powers[owner]) * (one + other)[is_new] - (one * other)[is_new]
+        problem = problem.with_rows(Linear.of(squares.columns[owner]) >= line)
+        return replace(problem, curves=(), squares=Squares.of([]))
+
+
+def fingerprint(problem: Problem) -> str:
+    """The same for the same hub on any machine, as the last digits are left out."""
+    matrix, digest = problem.matrix, hashlib.sha256()
+    for numbers in (matrix.starts, matrix.columns, problem.integers):
+        digest.update(numbers.astype("<i8").tobytes())
+    bounds = (problem.lower, problem.upper, problem.row_lower, problem.row_upper)
+    for values in (matrix.values, problem.cost, *bounds):
+        digest.update((values + 0.0).astype("<f4").tobytes())
+    return digest.hexdigest()
