@@ -58,6 +58,10 @@ HEADINGS = {
     "ByTariffPeriod": "Elasticity by tariff period",
     "ElectricVehicles": "Node `electric_vehicles`",
     "Vehicle": "A vehicle",
+    "Building": "Node `building`",
+    "Edge": "A plain edge",
+    "Line": "Node `line`",
+    "Constraint": "A constraint",
     "Carbon": "`carbon`",
     "Ladder": "Its `ladder`",
     "Tier": "A tier",
@@ -74,9 +78,10 @@ WORDS = {
     "string": "text",
     "object": "mapping",
     "time": "time of day",
+    "moment": "time of day, or date and time",
     "array": "pair",
 }
-SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level"}
+SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level", "final_temperature"}
 
 
 def link(name: str) -> str:

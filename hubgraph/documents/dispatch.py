@@ -100,6 +100,29 @@ class CellLossSummary(TypedDict):
     level_error_share: float
 
 
+class TemperatureLimits(TypedDict):
+    """`min` and `max` hold at each step's end."""
+
+    min: Series | None
+    max: Series | None
+    outdoor: Series
+
+
+class ConstraintSummary(TypedDict):
+    """A sum `per` step, day, month or horizon. `steps` has the first step that each sum counts."""
+
+    per: str
+    unit: str
+    steps: list[int]
+    value: Series
+    min: Series | None
+    max: Series | None
+    missed: Series
+    total_missed: float
+    """Times hours, for a sum in each step."""
+    cost: float
+
+
 class RollingSummary(TypedDict):
     window_steps: int
     lookahead_steps: int
@@ -128,6 +151,13 @@ class DispatchDocument(ResultDocument):
     vehicles: dict[str, dict[str, Series]]
     reserve: ReserveSummary | None
     cell_losses: dict[str, CellLossSummary]
+    temperatures: NotRequired[dict[str, Series]]
+    temperature_limits: NotRequired[dict[str, TemperatureLimits]]
+    discomfort: NotRequired[dict[str, float]]
+    """Kelvin hours outside the limits."""
+    vehicle_levels: NotRequired[dict[str, dict[str, list[float | None]]]]
+    """Of each group that feeds back, at each step's end; null while it is away."""
+    constraints: NotRequired[dict[str, ConstraintSummary]]
     prices: NotRequired[dict[str, Series]]
     price_basis: NotRequired[str]
     rolling: NotRequired[RollingSummary]

@@ -32,6 +32,8 @@ class NodeOutline(TypedDict):
     substitutes: NotRequired[list[str]]
     vehicles: NotRequired[int]
     operation: NotRequired[str]
+    loss: NotRequired[float]
+    """A building's mean, per kelvin, as its capacity is."""
 
 
 class EdgeOutline(TypedDict):

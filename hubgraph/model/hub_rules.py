@@ -4,12 +4,15 @@ from hubgraph.model import lean
 from hubgraph.model.assembly import HubNode
 from hubgraph.model.blocks import block_of
 from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.components.constraints import ConstraintBlock
 from hubgraph.model.components.metering import MeterBlock
 from hubgraph.model.components.ramp import EdgeRampBlock
 from hubgraph.model.components.reserve import ReserveBlock
 from hubgraph.model.components.sizing import EdgeSizeBlock
 from hubgraph.model.components.tariffs import TariffBlock
 from hubgraph.model.horizon import Horizon
+from hubgraph.model.rules import Rule
+from hubgraph.topology.constraint_names import short_forms
 from hubgraph.topology.hub import Hub, Link
 
 
@@ -34,6 +37,12 @@ class HubRulesBlock(lean.ConstraintGroup):
             self._add_edge(link)
         for name, spec in hub.nodes.items():
             block_of(spec.type).of(self, name)
+        for name, own in hub.constraints.items():
+            ConstraintBlock.once(
+                self, f"constraint {name}", (rules,), own, Rule("constraint", name, own.measure)
+            )
+        for key, edge, own in short_forms(hub):
+            ConstraintBlock.once(self, f"{key} of {edge}", (rules,), own, Rule(key, edge, "energy"))
         if hub.reserve:
             ReserveBlock.once(self, "reserve", (rules,), hub.reserve)
 

@@ -10,7 +10,7 @@ from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear, Relation
 from hubgraph.series.axis import Floats
 
-Measure = Literal["power", "energy", "carbon", ""]
+Measure = Literal["power", "energy", "carbon", "temperature", ""]
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def switched(first: Linear, second: Linear, switch: Linear, limits: tuple[Floats
 def no_limit(subject: str) -> str:
     return (
         f'"{subject}" may not run both ways in one step, which takes a limit on each way, and nothing in the '
-        "hub gives one. Give both of its edges a `max`, or set `exclusive: false`."
+        "hub gives one. Give both of its edges a `max`, or allow both ways, as with `exclusive: false`."
     )
 
 

@@ -30,6 +30,10 @@ Dimension = Literal[
     "carbon_price",
     "per_hour",
     "speed",
+    "temperature",
+    "energy_per_kelvin",
+    "power_per_kelvin",
+    "money_per_kelvin_hour",
 ]
 
 # What each dimension is called, and its unit in terms of the hub's.
@@ -48,6 +52,16 @@ _EXPECTED: dict[Dimension, tuple[str, str]] = {
     "carbon_price": ("money per mass of carbon", "{money}/{carbon}"),
     "per_hour": ("a share per time", "1/h"),
     "speed": ("a speed", "m/s"),
+    "temperature": ("a temperature", "°C"),
+    "energy_per_kelvin": ("an energy per kelvin", "{energy}/K"),
+    "power_per_kelvin": ("a power per kelvin", "{power}/K"),
+    "money_per_kelvin_hour": ("money per kelvin and hour", "{money}/K/h"),
+}
+# Each scale's degree in kelvin, and what it reads at 0 °C.
+_TEMPERATURE_SCALES = {
+    **dict.fromkeys(("°c", "degc", "c", "celsius"), (1.0, 0.0)),
+    **dict.fromkeys(("°f", "degf", "f", "fahrenheit"), (5 / 9, 32.0)),
+    **dict.fromkeys(("k", "kelvin"), (1.0, 273.15)),
 }
 
 _LONGEST_UNIT = 60
@@ -77,6 +91,8 @@ _SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
     **dict.fromkeys(("度", "千瓦时"), (1.0, {"kW": 1, "h": 1})),
     "千瓦": (1.0, {"kW": 1}),
     "‰": (0.001, {}),
+    **dict.fromkeys(("°c", "degc", "kelvin"), (1.0, {"K": 1})),
+    **dict.fromkeys(("°f", "degf"), (5 / 9, {"K": 1})),
     "kt": (1e3, {"tonne": 1}),
     "btu": (1.0, {"Btu": 1}),
     "mmbtu": (1e6, {"Btu": 1}),
@@ -89,7 +105,7 @@ _AMBIGUOUS = {
 _WATTS = re.compile(r"([kmgt]?)w(h?)(?:_?(?:el|e|th|p))?", re.IGNORECASE)
 _GAS_NAME = re.compile(r"[ _-]?\(?CO2(?:[ _-]?(?:eq|e)\b)?\)?", re.IGNORECASE)
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)")
-_UNIT_START = re.compile(r"[^\W\d_]|[%‰€$¥￥£¢₹％/]|1/")
+_UNIT_START = re.compile(r"[^\W\d_]|[%‰°℃℉€$¥￥£¢₹％/]|1/")
 
 
 class Units(BaseModel):
@@ -134,12 +150,22 @@ def split_quantity(text: str) -> tuple[float, str] | None:
     return float(match[1]), match[2]
 
 
+def temperature_scale(unit: str) -> tuple[float, float] | None:
+    """A unit's degree in kelvin and its reading at 0 °C, if it is one of temperature."""
+    return _TEMPERATURE_SCALES.get(unicodedata.normalize("NFKC", unit).replace(" ", "").lower())
+
+
 def factor(unit: str, dimension: Dimension, units: Units, heating_value: float | None = None) -> float:
     """What a number in `unit` is multiplied by to stand in the hub's units.
 
     `heating_value`, in the hub's energy per m3, lets a volume stand for energy.
     """
     name, pattern = _EXPECTED[dimension]
+    if dimension == "temperature":
+        # No factor converts the other scales, whose zeros differ.
+        if temperature_scale(unit) == (1.0, 0.0):
+            return 1.0
+        raise InputError(f'expected {name}, in °C, K or °F, not "{unit}"')
     parts = {"power": _parse(units.power), "carbon": _parse(units.carbon)}
     parts["energy"] = parts["power"].times(_parse("h"))
     parts["money"] = _Product(1.0, Counter({_MONEY: 1}))
@@ -287,6 +313,7 @@ _EVERYDAY: dict[str, tuple[float, dict[str, int]]] = {
         ("[mass]", {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3}),
         ("[time]", {"s": 1.0, "min": 60.0, "h": 3600.0}),
         ("[length]", {"m": 1.0}),
+        ("[temperature]", {"K": 1.0}),
     )
     for word, size in sizes.items()
 }

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,10 @@ from hubgraph.series.columns import Files as Files
 from hubgraph.series.columns import Wanted, read_column
 from hubgraph.series.formulas import parse_formula
 from hubgraph.series.stated_units import Given
-from hubgraph.series.units import Dimension, Units, factor, plain_number, split_quantity
+from hubgraph.series.units import Dimension, Units, factor, plain_number, split_quantity, temperature_scale
 from hubgraph.series.windows import OTHERWISE, reads_as_window, share_out
+
+N = TypeVar("N", float, Floats)
 
 LARGEST = 1e15
 """Solvers take anything much larger for infinity."""
@@ -99,7 +101,7 @@ class Values:
         if isinstance(form, str) and (plain := plain_number(form)) is not None:
             return self.number(plain, None)
         if isinstance(form, str) and (quantity := split_quantity(form)):
-            return self.number(quantity[0] * self._factor(quantity[1], dimension), None)
+            return self.number(self._converted(quantity[0], quantity[1], dimension), None)
         written = self.named.get(form) if isinstance(form, str) else form
         if isinstance(written, Mapping) and "formula" in written:
             values = self.series(form, dimension)
@@ -190,14 +192,29 @@ class Values:
         if (unit := form.get("unit")) is not None:
             if energy and dimension not in ("power", None) and not self._open_formulas:
                 raise InputError("`energy: true` turns energy into power, but no power is wanted here.")
-            values = values * self._factor(str(unit), "energy" if energy and dimension else dimension)
+            values = self._converted(values, str(unit), "energy" if energy and dimension else dimension)
         if form.get("scale") is not None:
             # A profile per unit may be scaled by a quantity: {series: pv, scale: 2 MW}.
             has_share = str(self.constant(form["scale"])).endswith("%")
             values = values * self.number(form["scale"], "ratio" if has_share or unit else dimension)
         if form.get("offset") is not None:
-            values = values + self.number(form["offset"], dimension)
+            values = values + self._difference(form["offset"], dimension)
         return values
+
+    def _difference(self, form: object, dimension: Dimension | None) -> float:
+        """A number that is added, so that 2 K is two degrees."""
+        quantity = split_quantity(str(self.constant(form)))
+        if quantity and (scale := self._temperature_scale(quantity[1], dimension)):
+            return quantity[0] * scale[0]
+        return self.number(form, dimension)
+
+    def _converted(self, values: N, unit: str, dimension: Dimension | None) -> N:
+        if scale := self._temperature_scale(unit, dimension):
+            return (values - scale[1]) * scale[0]
+        return values * self._factor(unit, dimension)
+
+    def _temperature_scale(self, unit: str, dimension: Dimension | None) -> tuple[float, float] | None:
+        return temperature_scale(unit) if dimension == "temperature" or self._open_formulas else None
 
     def _factor(self, unit: str, dimension: Dimension | None) -> float:
         if self._open_formulas:

@@ -11,8 +11,10 @@ from hubgraph.topology.flow_limits import flow_limits, net_intensity
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.randomness import random_sources, rated_power
 from hubgraph.topology.schema.base import Finding, is_enabled
+from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.fields import first_time
-from hubgraph.topology.schema.nodes import Consumer, Demand
+from hubgraph.topology.schema.line import Line
+from hubgraph.topology.schema.nodes import Consumer, Demand, ElectricVehicles
 from hubgraph.topology.schema.responses import Substitutable
 from hubgraph.topology.schema.storage import Storage
 from hubgraph.topology.schema.tariffs import Blocks, Peak
@@ -75,7 +77,7 @@ def _unfed_buses(hub: Hub, left_out: LeftOut) -> Iterator[Finding]:
         if any(map(is_enabled, naming.values())):
             continue
         # A scenario may switch a supply off and leave its converters idle.
-        if naming and not any(isinstance(hub.nodes[taker], Consumer) for taker in takers):
+        if naming and not any(isinstance(hub.nodes[taker], Consumer | Building) for taker in takers):
             continue
         hint = f"Enable {' or '.join(naming)}" if naming else "Add a grid, source or converter into it"
         yield (
@@ -86,7 +88,12 @@ def _unfed_buses(hub: Hub, left_out: LeftOut) -> Iterator[Finding]:
 
 def _bus_words(node: Any) -> list[str]:
     """The buses that a node left out may have been meant to feed."""
-    if not isinstance(node, Mapping) or node.get("type") in ("demand", "sink", "electric_vehicles"):
+    if not isinstance(node, Mapping) or node.get("type") in (
+        "demand",
+        "sink",
+        "electric_vehicles",
+        "building",
+    ):
         return []
     return list(_words({key: entry for key, entry in node.items() if key not in ("from", "type")}))
 
@@ -121,6 +128,12 @@ def _reserve(hub: Hub, left_out: LeftOut) -> Iterator[Finding]:
             yield (
                 path,
                 f'"{name}" has no edge into the bus "{reserve.bus}". These have: {", ".join(suppliers)}.',
+            )
+        elif isinstance(hub.nodes.get(name), Line | ElectricVehicles):
+            yield (
+                path,
+                f'"{name}" cannot hold reserve: no rule ensures that the energy behind it would be there. '
+                "Name a grid, a source, a converter or a store.",
             )
         elif name in sources:
             yield (

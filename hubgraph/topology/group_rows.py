@@ -1,18 +1,17 @@
 """A group's `each`: a table, or a list, with a name and parameters in each row."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hubgraph.errors import InputError
 from hubgraph.series.files.cells import Grid, Row, is_blank, is_comment
-from hubgraph.series.files.options import FileOptions
-from hubgraph.series.files.table import read_table
-from hubgraph.series.values import column_options, describe
+from hubgraph.series.values import ColumnOptions, Files, column_options, describe
 from hubgraph.topology.document import parse, plain_scalar
 
-_KEYS = ("file", "sheet", "encoding", "delimiter", "decimal")
+TABLE_KEYS = ("file", "sheet", "encoding", "delimiter", "decimal")
 _WITH_DECIMAL_COMMA = re.compile(r"([-+]?\d+),(\d+(?:\s*[^\d\s,.:][^,]*)?)")
 _WITH_THOUSANDS_POINT = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 
@@ -54,18 +53,27 @@ def _from_file(written: Any, folder: Path) -> list[GroupRow]:
     if not isinstance(written, str | dict):
         raise InputError(f"expected a file or a list of rows, not {describe(written)}.")
     for key in written if isinstance(written, dict) else ():
-        if key not in _KEYS:
-            raise InputError(f'unknown key "{key}". A table takes {", ".join(_KEYS)}; rows go in a list.')
+        if key not in TABLE_KEYS:
+            raise InputError(
+                f'unknown key "{key}". A table takes {", ".join(TABLE_KEYS)}; rows go in a list.'
+            )
+    return table_rows(written, Files(folder), "name", ["name"])
+
+
+def table_rows(written: Any, files: Files, needed: str, naming: Sequence[str]) -> list[GroupRow]:
+    """Of a file that has the column `needed`. The first of `naming` that it has names the rows."""
     options = column_options(written)
-    grid, (header, *body) = _grid(folder, options.file, options)
-    columns = ["name" if cell.strip().lower() == "name" else cell.strip() for cell in grid.rows[header]]
+    grid, (header, *body) = _grid(files, options, needed)
+    headers = [cell.strip() for cell in grid.rows[header]]
+    naming_column = next((own for own in naming if own in map(str.lower, headers)), None)
+    columns = ["name" if cell.lower() == naming_column else cell for cell in headers]
     if twice := [column for column in columns if column and columns.count(column) > 1]:
         raise InputError(f'{grid.place(header)}: the column "{twice[0]}" stands twice.')
     decimal = options.decimal or ("," if grid.delimiter == ";" else ".")
     rows = []
     for position in body:
         texts = _by_column(columns, grid.rows[position], where := grid.place(position))
-        name = texts.pop("name")
+        name = texts.pop("name", "")
         cells = {
             column: _value(text, decimal, options.decimal == ",", f"{where}, {column}")
             for column, text in texts.items()
@@ -74,15 +82,15 @@ def _from_file(written: Any, folder: Path) -> list[GroupRow]:
     return rows
 
 
-def _grid(folder: Path, file: str, options: FileOptions) -> tuple[Grid, list[int]]:
+def _grid(files: Files, options: ColumnOptions, needed: str) -> tuple[Grid, list[int]]:
     """The cells, and the rows that hold any. A table may be all text, so its header tells the delimiter."""
     for delimiter in options.delimiter or ",;\t|":
         reading = options.model_copy(update={"delimiter": delimiter})
-        grid = read_table(folder / file.replace("\\", "/"), reading, file).grid
+        grid = files.read(reading).grid
         filled = [number for number, row in enumerate(grid.rows) if not (is_blank(row) or is_comment(row))]
-        if filled and "name" in (cell.strip().lower() for cell in grid.rows[filled[0]]):
+        if filled and needed in (cell.strip().lower() for cell in grid.rows[filled[0]]):
             return grid, filled
-    raise InputError(f"{file} needs a first line that names its columns, one of them `name`.")
+    raise InputError(f"{options.file} needs a first line that names its columns, one of them `{needed}`.")
 
 
 def _by_column(columns: list[str], row: Row, where: str) -> dict[str, str]:

@@ -13,7 +13,9 @@ from hubgraph.series.units import Units
 from hubgraph.topology.document import KeyPath, dotted, place_of
 from hubgraph.topology.instances import Instances
 from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.constraints import Constraint
 from hubgraph.topology.schema.edges import Edge
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, Renewable
 from hubgraph.topology.schema.responses import Substitutable
@@ -79,6 +81,7 @@ class Hub:
     reserve: Reserve | None = field(repr=False)
     origin: Origin = field(repr=False)
     remarks: tuple[Remark, ...] = field(default=(), repr=False)
+    constraints: Mapping[str, Constraint] = field(default_factory=dict, repr=False)
 
     def _repr_svg_(self) -> str:
         from hubgraph.views.notebook import hub_svg
@@ -123,8 +126,8 @@ class Hub:
         }
 
     def sized_as(self, link: Link) -> str:
-        """A renewable's size is a factor, and goes by the node's name; any other goes by its edge's."""
-        return link.node if isinstance(self.nodes[link.node], Renewable) else link.name
+        """The size of a renewable or a line goes by the node's name; any other goes by its edge's."""
+        return link.node if isinstance(self.nodes[link.node], Renewable | Line) else link.name
 
     @property
     def carbon_account(self) -> str:

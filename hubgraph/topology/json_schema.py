@@ -10,6 +10,7 @@ from hubgraph.series.units import Units
 from hubgraph.series.values import ColumnOptions
 from hubgraph.topology.schema import elastic, storage, uncertain
 from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.constraints import TERMS, Constraint
 from hubgraph.topology.schema.nodes import NODE_TYPES, RESPONSE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, TOP_LEVEL, Bus, Reserve, Time
 from hubgraph.topology.templates import GROUP_KEYS, TEMPLATE_KEYS
@@ -30,6 +31,7 @@ _MODELS: list[type[BaseModel]] = [
     uncertain.Solar,
     Carbon,
     Reserve,
+    Constraint,
     ColumnOptions,
 ]
 
@@ -93,6 +95,8 @@ def _forms(file_keys: Schema) -> Schema:
         "matrix": _list(_ref("numbers")),
         "duration": _any(text, {"const": 0}),
         "time": text,
+        "moment": text,
+        "final_temperature": _any({"enum": ["initial", "free"]}, number),
         "window": _any(text, _list(text)),
         "periods": _named(_ref("window")),
         "block": _any(number, _ref("numbers")),
@@ -167,6 +171,20 @@ def _linked(schema: Any) -> Any:
     return own | _ref(schema["x-form"]) if "x-form" in schema else own
 
 
+def _add_short_forms(definitions: Schema) -> None:
+    def also(section: str, key: str, *forms: Schema) -> None:
+        own = definitions[section]["properties"][key]
+        notes = {word: own.pop(word) for word in ("description", "default") if word in own}
+        definitions[section]["properties"][key] = _any(*forms, own) | notes
+
+    for key in ("heating", "cooling"):
+        also("Building", key, _ref("name"))
+    for key in TERMS:
+        also("Constraint", key, _ref("name"), _list(_ref("name")))
+    file = {"type": "object", "properties": {"file": {"type": "string"}}, "required": ["file"]}
+    also("ElectricVehicles", "vehicles", {"type": "string"}, file)
+
+
 def json_schema() -> Schema:
     models = [*_MODELS, *NODE_TYPES.values()]
     made = models_json_schema([(model, "validation") for model in models], schema_generator=_Generator)[1]
@@ -177,6 +195,7 @@ def json_schema() -> Schema:
             _ref("name"), _list(_ref("name")), _named(_any(_ref(edge), _ref("value"), {"type": "null"}))
         )
         definitions["Converter"]["properties"][side] = written | {"description": ends["description"]}
+    _add_short_forms(definitions)
     data = _any({"type": "string"}, _ref("ColumnOptions"))
     sections: dict[str, Schema] = {
         "format": {"const": FORMAT},
@@ -193,6 +212,7 @@ def json_schema() -> Schema:
         "include": _any({"type": "string"}, _list({"type": "string"})),
         "templates": _named(_ref("Template")),
         "groups": _named(_ref("Group")),
+        "constraints": _named(_ref("Constraint")),
         "carbon": _ref("Carbon"),
         "reserve": _ref("Reserve"),
         "scenarios": _named({"type": ["object", "null"]}),

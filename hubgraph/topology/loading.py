@@ -16,12 +16,14 @@ from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units, heating_value
 from hubgraph.series.values import ColumnOptions, Files, Values, column_options, describe
 from hubgraph.topology import checks, overrides
+from hubgraph.topology.constraint_names import Names
 from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name
 from hubgraph.topology.hub import Hub, Origin, build_graph
 from hubgraph.topology.includes import read_document, with_includes
 from hubgraph.topology.overrides import Override
 from hubgraph.topology.schema.base import Finding, Scope, by_type, finding_of, is_enabled
 from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.constraints import Constraint
 from hubgraph.topology.schema.fields import POSITIVE
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import NODE_TYPES
@@ -151,6 +153,7 @@ class _Reader:
             name, units, values.axis, graph, carbon, reserve, replace(self.origin, digest=self._digest())
         )
         left_out = {name: entry for name, entry in written_nodes.items() if name not in nodes}
+        hub = replace(hub, constraints=self._constraints(Names(hub, left_out), scope))
         for path, message in checks.faults(hub, left_out) if values.axis_is_known else []:
             self.fault(path, message)
         self.stop_at_faults()
@@ -285,6 +288,20 @@ class _Reader:
                 with self.at("nodes", name):
                     nodes[name] = by_type(NODE_TYPES, written, scope)
         return nodes
+
+    def _constraints(self, names: Names, scope: Scope) -> dict[str, Constraint]:
+        constraints = {}
+        # A sum spans buses, so no bus's heating value applies to it.
+        scope.values.heating_value = None
+        for name, written in self._mapping("constraints").items():
+            if written is not None and is_enabled(written):
+                with self.at("constraints", name):
+                    constraints[name] = names.resolved(
+                        name, Constraint.model_validate(written, context=scope)
+                    )
+        for path, message in names.findings:
+            self.fault(path, message)
+        return constraints
 
 
 def _line(fault: Fault) -> int:

@@ -8,7 +8,9 @@ from hubgraph.series.axis import TimeAxis
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.flow_limits import rating
 from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, ElectricVehicles
 from hubgraph.topology.schema.responses import Substitutable
@@ -69,6 +71,8 @@ def _node(node: Node) -> NodeOutline:
         ]
     elif isinstance(node, ElectricVehicles):
         facts["vehicles"] = sum(vehicle.count for vehicle in node.vehicles.values())
+    elif isinstance(node, Building):
+        facts |= {"capacity": node.capacity, "loss": float(node.loss.mean())}
     elif isinstance(node, Converter):
         facts["operation"] = _operation(node)
     return facts
@@ -100,6 +104,8 @@ def _efficiency(hub: Hub, link: Link) -> list[float] | None:
     node = hub.nodes[link.node]
     if isinstance(link.edge, StoreEdge):
         values = link.edge.efficiency
+    elif isinstance(node, Line) and link.into_bus:
+        values = node.efficiency
     elif isinstance(node, Converter) and link.into_bus:
         points = node.points()
         powers = np.column_stack(node.factors()) if points is None else points

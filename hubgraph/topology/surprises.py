@@ -107,9 +107,14 @@ def opposed_converters(hub: Hub) -> Iterator[Finding]:
                 (name, converter)
             )
     limits = flow_limits(hub)
+    exclusive = [
+        {end for edge in own.exclusive for end in edge.split("->")}
+        for own in hub.constraints.values()
+        if own.exclusive and own.steps(hub.axis).all()
+    ]
     for between in by_ends.values():
         for (one, there), (other, back) in combinations(between, 2):
-            if there.inputs.keys() == back.inputs.keys():
+            if there.inputs.keys() == back.inputs.keys() or any({one, other} <= own for own in exclusive):
                 continue
             returned = _least_gain(there, hub.axis) * _least_gain(back, hub.axis)
             both_run = np.all(
@@ -120,7 +125,8 @@ def opposed_converters(hub: Hub) -> Iterator[Finding]:
                     ("nodes", other),
                     f'"{one}" and "{other}" may run both ways in one step, and burn '
                     f"{1 - returned[burns].min():.0%} of what goes round. A schedule does so wherever "
-                    "wasting energy pays, and so may an envelope's bound.",
+                    "wasting energy pays, and so may an envelope's bound. Make them one node of the type "
+                    "`line`, or name an edge of each in an `exclusive` constraint.",
                 )
                 break
 

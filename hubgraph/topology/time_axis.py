@@ -14,6 +14,7 @@ from hubgraph.series.values import column_options, is_number
 from hubgraph.series.zones import find_zone
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.schema.sections import MAX_STEPS, Time
+from hubgraph.topology.schema.stays import names_a_file
 
 _HOLD_NO_SERIES = {"history", "weights", "power", "elasticity", "curve", "region", "daily", "from", "to"}
 _HOLD_NAMES = {"missing", "time_column", "column", "between"}
@@ -23,6 +24,8 @@ _LAST_YEAR = 2250
 def _forms(entry: Any, path: KeyPath) -> Iterator[Any]:
     """The lists of numbers and the mappings below an entry, in the order written."""
     is_key = len(path) > 2
+    if is_key and path[-1] == "vehicles" and names_a_file(entry):
+        return
     if isinstance(entry, Mapping) and not (is_key and path[-1] in ("history", "elasticity")):
         if len(path) > 1:
             yield entry
@@ -40,7 +43,7 @@ def _forms(entry: Any, path: KeyPath) -> Iterator[Any]:
 
 
 def _written_forms(document: Mapping[str, Any]) -> list[Any]:
-    sections = [key for key in document if key in ("series", "nodes", "reserve")]
+    sections = [key for key in document if key in ("series", "nodes", "reserve", "constraints")]
     return [form for key in sections for form in _forms(document[key], (key,))]
 
 

@@ -13,7 +13,7 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.randomness import random_sources
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.converter import Converter
-from hubgraph.topology.schema.nodes import Demand
+from hubgraph.topology.schema.nodes import Demand, ElectricVehicles
 from hubgraph.topology.schema.responses import Shiftable
 from hubgraph.topology.schema.storage import Storage
 
@@ -24,6 +24,8 @@ def warnings(hub: Hub) -> list[Fault]:
         _gaining_loop,
         _blocks_outside_horizon,
         _sections_without_effect,
+        _stays_outside_horizon,
+        _constraints_without_effect,
         surprises.wrapped_stays,
         surprises.sizes_against_partial_peaks,
         surprises.starts_past_the_ramp,
@@ -56,7 +58,7 @@ def _idle_vertices(hub: Hub) -> Iterator[Finding]:
         dead_ends = [link.bus for link in links if link.into_bus and not hub.links_out_of(link.bus)]
         if unfed and isinstance(node, Converter | Storage):
             yield ("nodes", name), f'can never carry flow: no supply reaches the bus "{unfed[0]}".'
-        elif not any(limits[link.name].any() for link in links):
+        elif not any(limits[link.name].any() for link in links) and not _is_deserted(hub, name):
             why = (
                 f'nothing draws from the bus "{dead_ends[0]}"'
                 if dead_ends
@@ -125,3 +127,23 @@ def _sections_without_effect(hub: Hub) -> Iterator[Finding]:
             ("reserve",),
             f'no Weibull or Beta source stands on "{hub.reserve.bus}", so no reserve is needed.',
         )
+
+
+def _is_deserted(hub: Hub, name: str) -> bool:
+    site = hub.nodes[name]
+    return isinstance(site, ElectricVehicles) and not any(
+        own.stays(hub.axis) for own in site.vehicles.values()
+    )
+
+
+def _stays_outside_horizon(hub: Hub) -> Iterator[Finding]:
+    for name in hub.nodes:
+        if _is_deserted(hub, name):
+            span = f"{hub.axis.label(0)} to {hub.axis.label(hub.axis.steps)}"
+            yield ("nodes", name, "vehicles"), f"no vehicle is there in the horizon, {span}."
+
+
+def _constraints_without_effect(hub: Hub) -> Iterator[Finding]:
+    for name, constraint in hub.constraints.items():
+        if not constraint.steps(hub.axis).any():
+            yield ("constraints", name, "window"), "no step starts in it, so the constraint has no effect."

@@ -1,6 +1,8 @@
-"""A site at which electric vehicles charge."""
+"""A site at which electric vehicles charge, and may feed back."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,11 +11,59 @@ from oemof import solph
 
 from hubgraph.model.components.component import Component, table
 from hubgraph.model.equations import Equations
-from hubgraph.model.horizon import Key
+from hubgraph.model.horizon import Horizon, Key
 from hubgraph.model.linear import Linear
-from hubgraph.model.rules import Rule
+from hubgraph.model.rules import Exclusion, Rule
+from hubgraph.series.axis import Floats, Ints, Mask
 from hubgraph.topology.schema import nodes
-from hubgraph.topology.schema.vehicles import Vehicle
+from hubgraph.topology.schema.vehicles import Stay, Vehicle
+
+
+@dataclass(frozen=True)
+class _Visits:
+    """A group's stays laid end to end: an entry for each step of each stay."""
+
+    stays: list[Stay]
+    horizon: Horizon
+
+    def each(self, part: str) -> Any:
+        return np.concatenate([np.zeros(0, dtype=np.int64), *(getattr(own, part) for own in self.stays)])
+
+    @cached_property
+    def stay(self) -> Ints:
+        return np.repeat(np.arange(len(self.stays)), [len(own.steps) for own in self.stays])
+
+    @cached_property
+    def steps(self) -> Ints:
+        """Counted from the horizon's start."""
+        steps: Ints = self.each("steps") - self.horizon.start
+        return steps
+
+    @cached_property
+    def now(self) -> Mask:
+        return (self.steps >= 0) & (self.steps < self.horizon.size)
+
+    @property
+    def arrivals(self) -> Ints:
+        return np.array([own.steps[0] for own in self.stays], dtype=np.int64) - self.horizon.start
+
+    def before(self, keys: list[Key]) -> Floats:
+        """Each stay's energy in earlier rolling windows, of the series with these two lanes."""
+        past, earlier = np.array([self.horizon.past(key) for key in keys]), self.steps < 0
+        powers = past[self.each("lane")[earlier], self.each("steps")[earlier]]
+        return np.bincount(self.stay[earlier], powers, len(self.stays)).astype(np.float64) * self.horizon.dt
+
+    def after(self, part: str) -> Floats:
+        """Each stay's energy in later rolling windows, at its least or its most power."""
+        powers = self.each(part) * (self.steps >= self.horizon.size)
+        return np.bincount(self.stay, powers, len(self.stays)).astype(np.float64) * self.horizon.dt
+
+    def energy(self, power: Linear) -> Linear:
+        return power.grouped(self.stay[self.now], len(self.stays)) * self.horizon.dt
+
+    def lanes(self, vector: Linear) -> list[Linear]:
+        lane, steps = self.each("lane")[self.now], self.steps[self.now]
+        return [vector[lane == turn].grouped(steps[lane == turn], self.horizon.size) for turn in (0, 1)]
 
 
 class VehiclesBlock(Equations):
@@ -22,73 +72,117 @@ class VehiclesBlock(Equations):
     least_power[k, t] <= charge[k, t] <= count power (the part of step t that lies in the stay)
     count energy <= efficiency sum over t of charge[k, t] dt <= count (room in the battery)
     flow[t] = sum over k of charge[k, t]
+
+    A group that feeds back has fed[k, t] <= count feed_back (that part), and never both in one step:
+
+    level[k, t] = level[k, t-1] + (efficiency charge[k, t] - fed[k, t] / efficiency) dt
+    count min_level <= level[k, t] <= count max_level, and the stay gains at least count energy
+    flow into the bus[t] = sum over k of fed[k, t], at the cost wear_cost[t] fed[k, t] dt
     """
 
     def build(self, site: "ElectricVehicles") -> None:
-        vehicles = site.vehicles
+        vehicles, horizon = site.vehicles, self.horizon
         if not all(isinstance(vehicle, Vehicle) for vehicle in vehicles.values()):
             keys = {"type": "electric_vehicles", "bus": str(site.bus), "vehicles": vehicles}
             vehicles = site.checked(nodes.ElectricVehicles, keys, self.assembly, [str(site.bus)]).vehicles
         self.by_group: dict[str, Linear] = {}
+        charging, feeding = [], []
         for position, (name, vehicle) in enumerate(vehicles.items()):
-            lanes = self._group(position, vehicle, [("vehicle", str(site), name, lane) for lane in "01"])
-            self.by_group[name] = lanes[0] + lanes[1]
-        total = Linear.sum(list(self.by_group.values()), self.horizon.size)
-        self.require("served", self.flow_between(site.bus, site).equals(total))
+            visits = _Visits(vehicle.stays(horizon.axis, wrap=horizon.is_whole, near=horizon.steps), horizon)
+            least, most = (visits.each(part)[visits.now] for part in ("least_power", "most_power"))
+            charge = self.variable(f"charge_{position}", most, lower=least, steps=visits.steps[visits.now])
+            charging.append(self._shown("vehicle", name, visits, charge))
+            self.by_group[name] = charging[-1]
+            if vehicle.feed_back:
+                feeding.append(self._feed_back(position, name, vehicle, visits, charge))
+                self.by_group[name] -= feeding[-1]
+            else:
+                self._charge_enough(position, name, visits, charge)
+        self.require("served", self.flow_between(site.bus, site).equals(Linear.sum(charging, horizon.size)))
+        if feeding or site.bus in site.outputs:
+            self.require("fed", self.flow_between(site, site.bus).equals(Linear.sum(feeding, horizon.size)))
 
-    def _group(self, position: int, vehicle: Vehicle, keys: list[Key]) -> list[Linear]:
-        horizon = self.horizon
-        stays = vehicle.stays(horizon.axis, wrap=horizon.is_whole, near=horizon.steps)
-        lanes = [Linear.fixed(np.zeros(horizon.size))] * 2
-        if stays:
-            stay = np.repeat(np.arange(len(stays)), [len(own.steps) for own in stays])
-            steps, lane, least, most = (
-                np.concatenate([getattr(own, part) for own in stays])
-                for part in ("steps", "lane", "least_power", "most_power")
-            )
-            before, after = steps < horizon.start, steps >= horizon.stop
-            now = ~before & ~after
-            charge = self.variable(
-                f"charge_{position}", most[now], lower=least[now], steps=steps[now] - horizon.start
-            )
-            done = np.zeros(len(steps))
-            done[before] = np.array([horizon.past(key) for key in keys])[lane[before], steps[before]]
-            # What a rolling window leaves for later must still fit in the rest of the stay.
-            at_least = (
-                np.array([own.least_energy for own in stays])
-                - np.bincount(stay, done + most * after) * horizon.dt
-            )
-            at_most = (
-                np.array([own.most_energy for own in stays])
-                - np.bincount(stay, done + least * after) * horizon.dt
-            )
-            self.require(
-                f"energy_{position}",
-                (charge.grouped(stay[now], len(stays)) * horizon.dt).between(
-                    at_least, np.maximum(at_most, at_least)
-                ),
-                rule=Rule("energy", f"{self.subject}.{keys[0][2]}", "energy"),
-                steps=np.array([own.steps[0] for own in stays]) - horizon.start,
-            )
-            lanes = [
-                (charge * (lane[now] == turn)).grouped(steps[now] - horizon.start, horizon.size)
-                for turn in (0, 1)
-            ]
-        for key, vector in zip(keys, lanes, strict=True):
-            self.publish(key, vector)
-        return lanes
+    def _keys(self, kind: str, name: str) -> list[Key]:
+        return [(kind, self.subject, name, lane) for lane in "01"]
+
+    def _shown(self, kind: str, name: str, visits: _Visits, vector: Linear) -> Linear:
+        """Publish it in its two lanes, and return their sum."""
+        lanes = visits.lanes(vector)
+        for key, lane in zip(self._keys(kind, name), lanes, strict=True):
+            self.publish(key, lane)
+        return lanes[0] + lanes[1]
+
+    def _energy_rule(self, name: str) -> Rule:
+        return Rule("energy", f"{self.subject}.{name}", "energy")
+
+    def _charge_enough(self, position: int, name: str, visits: _Visits, charge: Linear) -> None:
+        """What a rolling window leaves for later must still fit in the rest of the stay."""
+        done = visits.before(self._keys("vehicle", name))
+        at_least = np.array([own.least_energy for own in visits.stays]) - done - visits.after("most_power")
+        at_most = np.array([own.most_energy for own in visits.stays]) - done - visits.after("least_power")
+        drawn = visits.energy(charge).between(at_least, np.maximum(at_most, at_least))
+        self.require(f"energy_{position}", drawn, rule=self._energy_rule(name), steps=visits.arrivals)
+
+    def _feed_back(
+        self, position: int, name: str, vehicle: Vehicle, visits: _Visits, charge: Linear
+    ) -> Linear:
+        now, efficiency = visits.now, vehicle.efficiency
+        steps, stay, most_fed = visits.steps[now], visits.stay[now], visits.each("most_fed")[now]
+        fed = self.variable(f"fed_{position}", most_fed, steps=steps)
+        charged_before, fed_before = (
+            visits.before(self._keys(own, name)) for own in ("vehicle", "vehicle_fed")
+        )
+        gained = charged_before * efficiency - fed_before / efficiency
+        opening = np.array([own.first_level for own in visits.stays]) + gained
+
+        least, _, most = (vehicle.count * own for own in vehicle.levels())
+        # Until it has reached `min_level` it charges at full power, and cannot feed back.
+        level = self.variable(f"level_{position}", most, lower=np.where(most_fed > 0, least, 0), steps=steps)
+        opens = np.diff(stay, prepend=-1) != 0
+        earlier = level[np.maximum(np.arange(len(steps)) - 1, 0)] * ~opens + opening[stay] * opens
+        gain = charge * efficiency - fed * (1 / efficiency)
+        self.require(f"level_balance_{position}", level.equals(earlier + gain * self.horizon.dt), steps=steps)
+        needed = np.array([own.least_energy for own in visits.stays]) - visits.after("most_power")
+        enough = visits.energy(gain) >= needed * efficiency - gained
+        self.require(f"energy_{position}", enough, rule=self._energy_rule(name), steps=visits.arrivals)
+
+        self._keep_one_way(steps, charge, fed, visits.each("most_power")[now], most_fed)
+        self._shown("vehicle_level", name, visits, level)
+        total = self._shown("vehicle_fed", name, visits, fed)
+        if vehicle.wear_cost is not None:
+            self.pay("wear", self.subject, total * self.per_step(vehicle.wear_cost))
+        return total
+
+    def _keep_one_way(self, steps: Ints, charge: Linear, fed: Linear, most: Floats, most_fed: Floats) -> None:
+        """Within a stay, and between two stays that share a step."""
+        order = np.argsort(steps, kind="stable")
+        shared = np.flatnonzero(np.diff(steps[order]) == 0)
+        one, other = order[shared], order[shared + 1]
+        charges, feeds = np.concatenate((order, one, other)), np.concatenate((order, other, one))
+        charges, feeds = charges[most_fed[feeds] > 0], feeds[most_fed[feeds] > 0]
+        if len(feeds):
+            self.exclude(Exclusion(self.subject, charge[charges], fed[feeds], most[charges], most_fed[feeds]))
 
 
 class ElectricVehicles(Component, solph.components.Sink):
-    """Vehicles that charge from `bus`. `vehicles` maps a name to the keys of a vehicle in a topology."""
+    """Vehicles that charge from `bus`. `vehicles` maps a name to the keys of a vehicle in a topology.
+
+    `flow` is the flow from the bus. `feed_back` is the one into it, which exists if any vehicle feeds back.
+    """
 
     block = VehiclesBlock
 
-    def __init__(self, label: Any, bus: Any, vehicles: Mapping[str, Any], *, flow: Any = None) -> None:
+    def __init__(
+        self, label: Any, bus: Any, vehicles: Mapping[str, Any], *, flow: Any = None, feed_back: Any = None
+    ) -> None:
         super().__init__(label, inputs={bus: solph.Flow() if flow is None else flow})
         self.bus = bus
         self.vehicles = vehicles
+        if feed_back is not None:
+            self.outputs[bus] = feed_back
+        elif any(isinstance(keys, Mapping) and keys.get("feed_back") for keys in vehicles.values()):
+            self.outputs[bus] = solph.Flow()
 
     def results(self, model: Any) -> pd.DataFrame:
-        """From a solved model: each group's charging power."""
+        """From a solved model: each group's charging power, less what it feeds back."""
         return table(model, self.block_in(model).by_group)

@@ -11,7 +11,7 @@ class ChargingSiteBlock(NodeBlock):
     @classmethod
     def solph_node(cls, place: Place, spec: nodes.ElectricVehicles) -> Any:
         ((bus, flow),) = place.inputs.items()
-        return ElectricVehicles(place.name, bus, spec.vehicles, flow=flow)
+        return ElectricVehicles(place.name, bus, spec.vehicles, flow=flow, feed_back=place.outputs.get(bus))
 
 
 BLOCK = ChargingSiteBlock

@@ -6,11 +6,11 @@ are all worked out again here, so that a slip in what the model is built from ca
 
 from hubgraph.errors import AuditError
 from hubgraph.solver.compiled import Schedule
-from hubgraph.studies.audit import accounts, carbon, edges, reserve
+from hubgraph.studies.audit import accounts, carbon, constraints, edges, reserve
 from hubgraph.studies.audit.auditor import Auditor, check_of
 from hubgraph.topology.hub import Hub
 
-_AFTER_THE_NODES = (edges.buses, reserve.cover, carbon.trading)
+_AFTER_THE_NODES = (edges.buses, constraints.own_rules, reserve.cover, carbon.trading)
 
 
 def audit(hub: Hub, schedule: Schedule) -> None:

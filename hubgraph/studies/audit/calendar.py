@@ -51,6 +51,9 @@ class Calendar:
         """From the day before the horizon to its last day, by the local clock."""
         return range((int(self.wall[0]) // DAY - 1) * DAY, int(self._reached[-1]) + 1, DAY)
 
+    def steps_until(self, moment: pd.Timestamp) -> float:
+        return round((moment - self._start).total_seconds() / self.seconds, 9)
+
     def position(self, wall: int) -> float:
         """When the clock first reaches a time, in steps from the start. It may lie outside the horizon."""
         step = max(int(self._reached.searchsorted(wall)) - 1, 0)

@@ -37,6 +37,9 @@ def carried(
         rated = size = chosen_size(audit, name, node, keys.size, audit.power)
         audit.at_most(f"the size of {name}", flow, size)
         most = np.minimum(most, size)
+    if keys.min_energy is not None:
+        energy = float(flow.sum()) * audit.dt
+        audit.at_most(f"min_energy of {name}", keys.min_energy, energy, audit.energy + RELATIVE * energy)
     if keys.max_energy is not None:
         energy = float(flow.sum()) * audit.dt
         audit.at_most(f"max_energy of {name}", energy, keys.max_energy, audit.energy + RELATIVE * energy)

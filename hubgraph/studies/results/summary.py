@@ -4,7 +4,6 @@ import numpy as np
 
 from hubgraph.documents.common import Series
 from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, ReserveSummary
-from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.audit import audit
 from hubgraph.studies.results.carbon_position import carbon_summary
@@ -12,9 +11,16 @@ from hubgraph.studies.results.charges import charges, short_peaks
 from hubgraph.studies.results.documents import listed
 from hubgraph.studies.results.replay import level_error
 from hubgraph.studies.results.response_summary import demand_summaries
+from hubgraph.studies.results.site_summary import (
+    constraint_summaries,
+    discomfort,
+    temperature_limits,
+    vehicle_levels,
+    vehicle_powers,
+)
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.randomness import random_output
-from hubgraph.topology.schema.nodes import ElectricVehicles, GridEdge
+from hubgraph.topology.schema.nodes import GridEdge
 from hubgraph.topology.schema.storage import Storage
 
 
@@ -59,7 +65,12 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         },
         "on": {name: state.round().astype(int).tolist() for name, state in schedule.of_kind("on").items()},
         "demands": demand_summaries(hub, schedule),
-        "vehicles": _vehicles(hub, schedule),
+        "vehicles": vehicle_powers(hub, schedule),
+        "vehicle_levels": vehicle_levels(hub, schedule),
+        "temperatures": series("temperature"),
+        "temperature_limits": temperature_limits(hub),
+        "discomfort": discomfort(hub, schedule),
+        "constraints": constraint_summaries(hub, schedule),
         "reserve": _reserve(hub, schedule),
         "cell_losses": cell_losses,
         "notes": [
@@ -69,16 +80,6 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
             f"its level is off by at most {own['level_error_share']:.3%} of capacity."
             for name, own in cell_losses.items()
         ],
-    }
-
-
-def _vehicles(hub: Hub, schedule: Schedule) -> dict[str, dict[str, Series]]:
-    def charging(*group: str) -> Floats:
-        return schedule.series["vehicle", *group, "0"] + schedule.series["vehicle", *group, "1"]
-
-    return {
-        name: {key: listed(charging(name, key)) for key in site.vehicles}
-        for name, site in hub.of_type(ElectricVehicles)
     }
 
 

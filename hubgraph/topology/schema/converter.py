@@ -1,19 +1,16 @@
 """Converters: fixed ratios, part-load curves and operating regions."""
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Iterator
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from hubgraph.errors import suggest
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.fields import NOT_NEGATIVE, POSITIVE, BusName, SinglePower, doc, series
-from hubgraph.topology.schema.node import Node, Port
-
-_VALUE_FORMS = {"daily", "by_time", "file", "series", "formula"}
+from hubgraph.topology.schema.node import Node, Port, edges_by_bus
 
 
 class Input(Edge):
@@ -28,36 +25,20 @@ class Output(Edge):
     efficiency: Annotated[Floats, series("ratio", NOT_NEGATIVE)] = doc("Its power per unit of activity.", 1)
 
 
-def _written_out(bare_key: str) -> BeforeValidator:
-    def expand(written: Any) -> Any:
-        if isinstance(written, str | int):
-            return {str(written): {}}
-        if isinstance(written, list):
-            return {str(bus): {} for bus in written}
-        if not isinstance(written, Mapping):
-            return written
-        return {
-            bus: edge if isinstance(edge, Mapping) and not edge.keys() & _VALUE_FORMS else {bare_key: edge}
-            for bus, edge in written.items()
-        }
-
-    return BeforeValidator(expand)
-
-
 Points = list[dict[str, SinglePower]]
 
 
 class Converter(Node):
     """For activity x, an input carries `ratio` x and an output `efficiency` x.
 
-    A line or pipe is a converter.
+    A pipe that runs one way is a converter.
     """
 
     type: Literal["converter"]
-    inputs: Annotated[dict[BusName, Input], _written_out("ratio")] = doc(
+    inputs: Annotated[dict[BusName, Input], edges_by_bus("ratio")] = doc(
         "A bus, a list of buses, or a mapping of bus to edge.", alias="from"
     )
-    outputs: Annotated[dict[BusName, Output], _written_out("efficiency")] = doc(
+    outputs: Annotated[dict[BusName, Output], edges_by_bus("efficiency")] = doc(
         "A bus, a list of buses, or a mapping of bus to edge.", alias="to"
     )
     curve: Points | None = doc(

@@ -211,6 +211,7 @@ class Edge(Section):
     initial_power: SinglePower | None = doc(
         "Power before the first step, which is otherwise free of ramps.", None
     )
+    min_energy: Energy | None = doc("Least energy over the horizon.", None)
     max_energy: Energy | None = doc("Greatest energy over the horizon.", None)
     commitment: Commitment | None = doc("On/off operation.", None)
     size: Size | None = doc("Lets the optimiser choose `max`.", None)
@@ -253,6 +254,8 @@ class Edge(Section):
         if self.max is not None and (wrong := self.min > self.max).any():
             step, when = first_time(wrong, axis)
             yield ("min",), f"is {self.min[step]:g}{when}, above max ({self.max[step]:g})."
+        if self.min_energy is not None and self.max_energy is not None and self.min_energy > self.max_energy:
+            yield ("min_energy",), f"is {self.min_energy:g}, above max_energy ({self.max_energy:g})."
         if self.sizes_max and self.max is not None:
             yield ("size",), "chooses this edge's `max`. Remove `max`; give what stands as `size.existing`."
         if self.peak_floor and self.peak_price is None:

@@ -1,14 +1,39 @@
 """What every node has: a type, and edges to buses."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.schema.base import Section
 from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.fields import BusName, Flag, doc
+
+_VALUE_FORMS = {"daily", "by_time", "file", "series", "formula"}
+
+
+def edges_by_bus(bare_key: str | None = None) -> BeforeValidator:
+    """Reads a bus, or a list of buses, as a mapping of bus to edge. A bare value is its `bare_key`."""
+
+    def as_edge(edge: Any) -> Any:
+        if bare_key is None:
+            return {} if edge is None else edge
+        return edge if isinstance(edge, Mapping) and not edge.keys() & _VALUE_FORMS else {bare_key: edge}
+
+    def expand(written: Any) -> Any:
+        if isinstance(written, str | int):
+            return {str(written): {}}
+        if isinstance(written, list):
+            return {str(bus): {} for bus in written}
+        return (
+            {bus: as_edge(edge) for bus, edge in written.items()} if isinstance(written, Mapping) else written
+        )
+
+    return BeforeValidator(expand)
 
 
 @dataclass(frozen=True)

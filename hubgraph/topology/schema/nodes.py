@@ -8,15 +8,17 @@ from pydantic import BeforeValidator
 
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.schema.base import Finding, by_type, is_enabled
+from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.edges import Edge
 from hubgraph.topology.schema.elastic import Elastic
 from hubgraph.topology.schema.fields import ANY, BusName, Flag, Price, Ramp, Read, doc, first_time, number
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.node import Node, OneEdgeNode, Port
 from hubgraph.topology.schema.responses import Curtailable, Response, Shiftable, Substitutable, Transferable
 from hubgraph.topology.schema.storage import Storage
 from hubgraph.topology.schema.uncertain import Available, Load
-from hubgraph.topology.schema.vehicles import Vehicle
+from hubgraph.topology.schema.vehicles import Vehicle, read_vehicles
 
 RESPONSE_TYPES: dict[str, type[Response]] = {
     "shiftable": Shiftable,
@@ -137,12 +139,25 @@ class ElectricVehicles(Consumer):
     """A charging site. Its edge carries the sum of the vehicles' charging."""
 
     type: Literal["electric_vehicles"]
-    vehicles: Annotated[dict[str, Vehicle], BeforeValidator(_only_enabled)] = doc(
-        "Vehicles or groups, by name."
+    vehicles: Annotated[dict[str, Vehicle], BeforeValidator(read_vehicles)] = doc(
+        "Vehicles or groups, by name; or a file with a stay in each row."
     )
+    discharge: Edge = doc("The edge into the bus, which carries what the vehicles feed back.", {})
+
+    def ports(self) -> list[Port]:
+        if not any(vehicle.feed_back for vehicle in self.vehicles.values()):
+            return super().ports()
+        edge = self.discharge
+        if self.price is not None:
+            # Else energy could be sold to the same vehicle over and over.
+            refund = edge.costs.get("sales", 0.0) + self.price
+            edge = edge.model_copy(update={"costs": edge.costs | {"sales": refund}})
+        return [*super().ports(), Port("feed_back", self.bus, True, edge, ("discharge",))]
 
     def implied_limit(self, port: Port, axis: TimeAxis) -> float:
-        return sum(vehicle.count * vehicle.power for vehicle in self.vehicles.values())
+        return sum(
+            own.count * (own.feed_back if port.into_bus else own.power) for own in self.vehicles.values()
+        )
 
 
 class GridEdge(Edge):
@@ -202,5 +217,7 @@ NODE_TYPES: dict[str, type[Node]] = {
     "converter": Converter,
     "storage": Storage,
     "electric_vehicles": ElectricVehicles,
+    "building": Building,
+    "line": Line,
 }
 """A type's name also finds its block, in `model/nodes`, and its audit check, in `studies/audit/nodes`."""

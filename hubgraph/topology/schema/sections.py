@@ -117,6 +117,7 @@ TOP_LEVEL = {
     "nodes": "Nodes by name.",
     "templates": "By name: buses and nodes with parameters, for groups to copy.",
     "groups": "By name: a copy of a template, or one for each row of a table.",
+    "constraints": "Rules of your own, by name.",
     "carbon": "Carbon trading.",
     "reserve": "Chance-constrained reserve.",
     "scenarios": "By name: a mapping of dotted path to what replaces the entry there. `null` removes it.",

@@ -1,26 +1,32 @@
-"""Electric vehicles that come and go every day."""
+"""Electric vehicles that come and go, every day or once, and may feed back."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
+import pandas as pd
+from pydantic import ValidationError, ValidationInfo
 
-from hubgraph.series.axis import DAY, Floats, Ints, TimeAxis
+from hubgraph.series.axis import DAY, Floats, Ints, Mask, TimeAxis
 from hubgraph.series.clock import occurrences
-from hubgraph.topology.schema.base import Finding, Section
+from hubgraph.topology.schema.base import Finding, Section, finding_of, is_enabled, rejection, scope_of
 from hubgraph.topology.schema.fields import (
     POSITIVE,
     POSITIVE_FRACTION,
     Count,
     Energy,
+    Fee,
     Flag,
     SingleLevel,
-    TimeOfDay,
+    SinglePower,
     doc,
     number,
 )
+from hubgraph.topology.schema.stays import Moment, names_a_file, stays_in_file
+
+_MOST_FAULTY_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,9 @@ class Stay:
     most_energy: float
     lane: Ints
     """0 and 1 by turns, as a stay may begin in the step in which the one before it ends."""
+    most_fed: Floats
+    first_level: float
+    """The group's, as the stay's first step in the horizon starts."""
 
     def joined(self, other: "Stay") -> "Stay":
         return Stay(
@@ -43,6 +52,8 @@ class Stay:
             self.least_energy + other.least_energy,
             self.most_energy + other.most_energy,
             np.concatenate((self.lane, other.lane)),
+            np.concatenate((self.most_fed, other.most_fed)),
+            self.first_level,
         )
 
 
@@ -57,8 +68,8 @@ class Vehicle(Section):
 
     enabled: Flag = doc("`false` leaves it out.", True)
     count: Count = doc("How many there are.", 1)
-    arrival: TimeOfDay = doc("When it is plugged in, every day.")
-    departure: TimeOfDay = doc("When it leaves; the next day if that is not after `arrival`.")
+    arrival: Moment = doc("When it is plugged in: every day, or with a date once.")
+    departure: Moment = doc("When it leaves. With no date, the next day if that is not after `arrival`.")
     energy: Energy = doc("What the battery must gain in each stay.")
     power: Annotated[float, number("power", POSITIVE)] = doc("The greatest charging power, at the bus.")
     efficiency: Annotated[float, number("ratio", POSITIVE_FRACTION)] = doc(
@@ -70,18 +81,30 @@ class Vehicle(Section):
     )
     min_level: SingleLevel = doc("Below this level it charges at full power at once.", 0)
     max_level: SingleLevel = doc("The level never passes this.", "100%")
+    feed_back: SinglePower = doc(
+        "The greatest discharging power, at the bus. Needs `capacity` and `arrival_level`.", 0
+    )
+    wear_cost: Fee | None = doc("Per unit of energy fed back, on the account `wear`.", None)
 
-    def _levels(self) -> tuple[float, float, float]:
+    def levels(self) -> tuple[float, float, float]:
         """The least, the arrival and the greatest level."""
         capacity = np.inf if self.capacity is None else self.capacity
         least, most = (float(level.of(capacity)[0]) for level in (self.min_level, self.max_level))
         return least, least if self.arrival_level is None else float(self.arrival_level.of(capacity)[0]), most
 
     def _visits(self, axis: TimeAxis) -> Iterator[tuple[float, float]]:
-        arrivals, departures = (
-            occurrences(axis, time % DAY).round(9) for time in (self.arrival, self.departure)
-        )
-        overnight = int(self.departure % DAY <= self.arrival % DAY)
+        """In steps from the start. A dated stay that began earlier counts as beginning with the horizon."""
+        if isinstance(self.arrival, pd.Timestamp) and isinstance(self.departure, pd.Timestamp):
+            first, end = (round((own - axis.start) / axis.step, 9) for own in (self.arrival, self.departure))
+            if end > 0 and first < axis.steps:
+                yield max(first, 0.0), end
+        elif isinstance(self.arrival, int) and isinstance(self.departure, int):
+            yield from self._daily_visits(axis, self.arrival % DAY, self.departure % DAY)
+
+    @staticmethod
+    def _daily_visits(axis: TimeAxis, comes: int, goes: int) -> Iterator[tuple[float, float]]:
+        arrivals, departures = (occurrences(axis, time).round(9) for time in (comes, goes))
+        overnight = int(goes <= comes)
         for arrival, departure in zip(arrivals.tolist(), departures[overnight:].tolist(), strict=False):
             if departure > 0 and arrival < axis.steps:
                 yield arrival, departure
@@ -103,33 +126,48 @@ class Vehicle(Section):
         return stays
 
     def _stay(self, arrival: float, departure: float, axis: TimeAxis, lane: int) -> Stay:
-        least_level, level, most_level = self._levels()
-        edges: Ints = np.arange(math.floor(arrival), math.ceil(departure) + 1)
+        least_level, level, most_level = self.levels()
+        # Outside the horizon only sums matter, so a stay of years costs no more than one of hours.
+        edges: Ints = np.unique(
+            [
+                math.floor(arrival),
+                *range(max(math.floor(arrival), 0), min(math.ceil(departure), axis.steps) + 1),
+                math.ceil(departure),
+            ]
+        )
         urgent = max(0.0, least_level - level) / (self.efficiency * self.power * axis.dt)
         most = self.power * _overlap(edges, arrival, departure)
         least = self.power * _overlap(edges, arrival, min(arrival + urgent, departure))
         inside = (edges[:-1] >= 0) & (edges[:-1] < axis.steps)
         spare = most - least
-        share = spare[inside].sum() / spare.sum() if spare.any() else 0.0
 
-        def drawn(gain: float) -> float:
+        def drawn(gain: float, steps: Mask = inside) -> float:
+            share = spare[steps].sum() / spare.sum() if spare.any() else 0.0
             beyond_urgent = max(0.0, gain / self.efficiency - least.sum() * axis.dt)
-            return float(self.count * (least[inside].sum() * axis.dt + share * beyond_urgent))
+            return float(self.count * (least[steps].sum() * axis.dt + share * beyond_urgent))
 
         room = self.energy if self.arrival_level is None else most_level - level
-        powers = (self.count * least[inside], self.count * most[inside])
-        return Stay(edges[:-1][inside], *powers, drawn(self.energy), drawn(room), np.full(inside.sum(), lane))
+        return Stay(
+            steps=edges[:-1][inside],
+            least_power=self.count * least[inside],
+            most_power=self.count * most[inside],
+            least_energy=drawn(self.energy),
+            most_energy=drawn(room),
+            lane=np.full(inside.sum(), lane),
+            most_fed=self.count * self.feed_back * (most * (least == 0))[inside] / self.power,
+            first_level=self.count * level + self.efficiency * drawn(self.energy, edges[:-1] < 0),
+        )
 
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
-        if axis.seconds > DAY:
-            yield (), "a daily stay needs steps of at most a day."
+        if wrong := [*self._time_findings(axis), *self._feed_back_findings()]:
+            yield from wrong
             return
         if self.capacity is None and (
             keys := self.model_fields_set & {"arrival_level", "min_level", "max_level"}
         ):
             yield (min(keys),), "needs the battery's `capacity`."
             return
-        least, level, most = self._levels()
+        least, level, most = self.levels()
         if self.capacity is not None and most > self.capacity:
             yield ("max_level",), f"is {most:g}, above the capacity ({self.capacity:g})."
         elif max(level + self.energy, least) > most + 1e-9:
@@ -140,9 +178,47 @@ class Vehicle(Section):
         for arrival, departure in self._visits(axis):
             hours = (departure - arrival) * axis.dt
             if (gain := hours * self.power * self.efficiency) < self.energy - 1e-9:
+                is_cut = isinstance(self.arrival, pd.Timestamp) and self.arrival < axis.start
+                stay = "what the horizon leaves of the stay" if is_cut else "the stay"
                 yield (
                     ("energy",),
-                    f"{self.energy:g} cannot be charged in the stay: {hours:g}h at a power of {self.power:g} "
+                    f"{self.energy:g} cannot be charged in {stay}: {hours:g}h at a power of {self.power:g} "
                     f"give at most {gain:g}. Raise `power`, or lengthen the stay.",
                 )
                 return
+
+    def _time_findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        if isinstance(self.arrival, pd.Timestamp) and isinstance(self.departure, pd.Timestamp):
+            if self.departure <= self.arrival:
+                yield ("departure",), f"is not after the arrival, {self.arrival:%Y-%m-%d %H:%M}."
+        elif isinstance(self.arrival, int) != isinstance(self.departure, int):
+            yield ("departure",), "give a date to both `arrival` and `departure`, or to neither."
+        elif axis.seconds > DAY:
+            yield (), "a daily stay needs steps of at most a day."
+
+    def _feed_back_findings(self) -> Iterator[Finding]:
+        if self.feed_back and (self.capacity is None or self.arrival_level is None):
+            yield ("feed_back",), "needs the battery's `capacity` and `arrival_level`."
+
+
+def read_vehicles(written: Any, info: ValidationInfo) -> Any:
+    """The enabled vehicles of a mapping, or those of a file that come within the horizon."""
+    if not names_a_file(written):
+        is_mapping = isinstance(written, Mapping)
+        return {name: own for name, own in written.items() if is_enabled(own)} if is_mapping else written
+    scope = scope_of(info)
+    vehicles: dict[str, Vehicle] = {}
+    faults: dict[Finding, Finding] = {}
+    for name, where, keys in stays_in_file(written, scope, Vehicle.keys()):
+        try:
+            if is_enabled(keys) and (own := Vehicle.model_validate(keys, context=scope)).stays(
+                scope.values.axis
+            ):
+                vehicles[name] = own
+        except ValidationError as error:
+            # A fault that later rows share, such as a misspelt column, is told once.
+            for path, text in map(finding_of, error.errors()):
+                faults.setdefault((path, text), ((), f"{', '.join([where, *map(str, path)])}: {text}"))
+    if faults:
+        raise rejection(list(faults.values())[:_MOST_FAULTY_ROWS])
+    return vehicles

@@ -1,10 +1,11 @@
-"""The audit of a charging site: each stay's power and energy, and no charging between stays."""
+"""The audit of a charging site: each stay's power, energy and level, and no charging between stays."""
 
 import math
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.studies.audit.auditor import Auditor, amount_of
@@ -25,35 +26,82 @@ class _Stays:
     """By lane and step, as the powers are."""
     least_energy: Floats
     most_energy: Floats
+    courses: list[tuple[Ints, Ints, float]]
+    """Each stay's lanes and steps in order, and the energy that it drew before the horizon."""
 
 
 def check(audit: Auditor, name: str, node: ElectricVehicles) -> None:
-    total = np.zeros(audit.steps)
+    charged, fed = np.zeros((2, audit.steps))
     for key, vehicle in node.vehicles.items():
         stays = audit.once(("stays", name, key), partial(_stays, audit.calendar, vehicle))
-        lanes = np.array([audit["vehicle", name, key, lane] for lane in "01"])
-        total += lanes.sum(axis=0)
+        lanes = _lanes(audit, "vehicle", name, key)
+        charged += lanes.sum(axis=0)
         audit.at_most(f"the charging power of {key}", (lanes - stays.most_power).max(axis=0), 0.0)
         audit.at_most(f"the least charging power of {key}", (stays.least_power - lanes).max(axis=0), 0.0)
+        if vehicle.feed_back:
+            back = _feeding_back(audit, name, key, vehicle, stays)
+            fed += back.sum(axis=0)
+            lanes = lanes - back / vehicle.efficiency**2
         drawn = np.bincount(stays.stay.ravel(), lanes.ravel() * audit.dt, len(stays.least_energy)).astype(
             np.float64
         )
-        within = audit.energy + RELATIVE * drawn
+        within = audit.energy + RELATIVE * np.abs(drawn)
         audit.at_most(f"the energy needed by {key}", stays.least_energy, drawn, within)
-        audit.at_most(f"the room in {key}", drawn, stays.most_energy, within)
-    flow = carried(audit, name, node.bus, node, into_bus=False).flow
-    audit.equal(f"the load of {name}", flow, total)
+        if not vehicle.feed_back:
+            audit.at_most(f"the room in {key}", drawn, stays.most_energy, within)
+    audit.equal(f"the load of {name}", carried(audit, name, node.bus, node, into_bus=False).flow, charged)
+    if any(vehicle.feed_back for vehicle in node.vehicles.values()):
+        flow = carried(audit, name, node.bus, node.discharge, into_bus=True).flow
+        audit.equal(f"what {name} feeds back", flow, fed)
     if node.price is not None:
-        audit.owe_for_energy("sales", name, -node.price, flow)
+        audit.owe_for_energy("sales", name, -node.price, charged - fed)
+
+
+def _lanes(audit: Auditor, kind: str, site: str, key: str) -> Floats:
+    return np.array([audit[kind, site, key, lane] for lane in "01"])
+
+
+def _feeding_back(audit: Auditor, site: str, key: str, vehicle: Vehicle, stays: _Stays) -> Floats:
+    """What a group feeds back, by lane and step. Its level is followed through each stay."""
+    charge, fed, shown = (
+        _lanes(audit, own, site, key) for own in ("vehicle", "vehicle_fed", "vehicle_level")
+    )
+    most = stays.most_power * vehicle.feed_back / vehicle.power
+    audit.at_most(f"feed_back of {key}", np.maximum(fed - most, -fed).max(axis=0), 0.0)
+    audit.at_most(
+        f"charging or feeding back, never both, of {key}", np.minimum(charge.sum(0), fed.sum(0)), 0.0
+    )
+    if vehicle.wear_cost is not None:
+        audit.owe_for_energy("wear", site, vehicle.wear_cost, fed.sum(axis=0))
+    least, on_arrival, highest = (
+        vehicle.count * float(amount_of(own, vehicle.capacity or 0.0)[0]) if own else 0.0
+        for own in (vehicle.min_level, vehicle.arrival_level, vehicle.max_level)
+    )
+    within = audit.energy + RELATIVE * highest
+    gain = (charge * vehicle.efficiency - fed / vehicle.efficiency) * audit.dt
+    for lanes, steps, drawn_before in stays.courses:
+        level = on_arrival + drawn_before * vehicle.efficiency + np.cumsum(gain[lanes, steps])
+        audit.equal(f"the level of {key}", shown[lanes, steps], level, within)
+        audit.at_most(f"max_level of {key}", level, highest, within)
+        audit.at_most(
+            f"min_level of {key}", np.where(fed[lanes, steps] > audit.power, least, 0.0), level, within
+        )
+    return fed
 
 
 def _visits(calendar: Calendar, vehicle: Vehicle) -> list[tuple[float, float]]:
     """Arrivals and departures, in steps from the start, of the stays that touch the horizon."""
-    arrival, length = vehicle.arrival % DAY, (vehicle.departure - vehicle.arrival) % DAY or DAY
-    visits = [
-        (calendar.position(midnight + arrival), calendar.position(midnight + arrival + length))
-        for midnight in calendar.midnights()
-    ]
+    comes, goes = vehicle.arrival, vehicle.departure
+    if isinstance(comes, int) and isinstance(goes, int):
+        arrival, length = comes % DAY, (goes - comes) % DAY or DAY
+        visits = [
+            (calendar.position(midnight + arrival), calendar.position(midnight + arrival + length))
+            for midnight in calendar.midnights()
+        ]
+    else:
+        visits = [
+            (max(calendar.steps_until(pd.Timestamp(comes)), 0), calendar.steps_until(pd.Timestamp(goes)))
+        ]
     return [(first, end) for first, end in visits if end > 0 and first < calendar.steps]
 
 
@@ -77,6 +125,8 @@ def _stays(calendar: Calendar, vehicle: Vehicle) -> _Stays:
     urgent, *in_all = np.array(_gains(vehicle)) / (vehicle.efficiency * vehicle.power * calendar.dt)
     # In whole days, the stay that the end cuts goes on at the start.
     wraps = (calendar.wall[-1] - calendar.wall[0]) % DAY == 0 and len(visits) > 1 and visits[0][0] < 0
+    power = vehicle.count * vehicle.power
+    courses = []
     for turn, (first, end) in enumerate(visits):
         steps = np.arange(max(math.floor(first), 0), min(math.ceil(end), calendar.steps))
         relaxed = min(first + urgent, end)
@@ -86,6 +136,12 @@ def _stays(calendar: Calendar, vehicle: Vehicle) -> _Stays:
         # A stay that the horizon cuts needs its share of what is not urgent.
         share = (present - at_once).sum() / (end - relaxed) if end > relaxed else 0.0
         energies[:, number] += at_once.sum() + share * np.maximum(np.array(in_all) - (relaxed - first), 0)
-    power = vehicle.count * vehicle.power
+        before = max(-first, 0.0)
+        if relaxed < 0:
+            before = urgent + max(in_all[0] - urgent, 0) * -relaxed / (end - relaxed)
+        courses.append((np.full(len(steps), turn % 2), steps, before * power * calendar.dt))
+    if wraps:
+        morning, evening = courses.pop(0), courses.pop()
+        courses.append((np.append(evening[0], morning[0]), np.append(evening[1], morning[1]), 0.0))
     least_energy, most_energy = energies * power * calendar.dt
-    return _Stays(least * power, most * power, stay, least_energy, most_energy)
+    return _Stays(least * power, most * power, stay, least_energy, most_energy, courses)
