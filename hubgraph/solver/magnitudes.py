@@ -28,6 +28,9 @@ def measured(problem: Problem, series: dict[Key, Linear]) -> Problem:
     known = np.full(len(problem.cost), np.nan)
     known[(problem.lower == 0) & (problem.upper == 1)] = 1.0
     known[flows] = _typical_power(problem, flows)
+    # A period's energy is far larger than any one term of its row.
+    means = Linear.stack([vector for key, vector in series.items() if key[0] == "mean_power"])
+    known[means.variables] = known[flows].max(initial=0.0) / means.coefficients
     typical, limits = known[problem.squares.powers], problem.upper[problem.squares.powers]
     known[problem.squares.columns] = np.where(limits > 0, np.minimum(typical, limits), typical) ** 2
     magnitudes = column_magnitudes(replace(problem, magnitudes=known))

@@ -11,6 +11,7 @@ from hubgraph.solver.attempt import Attempt, dive, keeping
 from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.branching import branch, gainful
 from hubgraph.solver.engine import Engine
+from hubgraph.solver.few_integers import branch_warm, has_few_integers
 from hubgraph.solver.findings import Findings
 from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.losses import refined, with_cell_losses
@@ -150,6 +151,8 @@ class Solver:
             attempt.try_keeping(x, violated)
         if start is not None and not findings.is_closed:
             attempt.try_keeping(start, problem.pairs.running(start))
+        if len(undecided) and has_few_integers(problem) and not findings.is_closed:
+            branch_warm(attempt, relaxed)
         if self._is_long(problem) and not findings.is_closed:
             troubled = np.concatenate((undecided, problem.pairs.first[violated]))
             in_stretches(

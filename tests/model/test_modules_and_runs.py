@@ -9,7 +9,7 @@ from oemof import solph
 from pytest import approx
 
 import hubgraph
-from tests.support import faults, load, plain_optimum, site, solve
+from support import faults, load, plain_optimum, site, solve
 
 CURVE = [[5, 50], [25, 250], [100, 550]]
 

@@ -9,7 +9,8 @@ from oemof import solph
 from pytest import approx
 
 import hubgraph
-from tests.support import faults, load, plain_optimum, site, solve
+from hubgraph.solver.highs import HighsEngine
+from support import faults, load, plain_optimum, site, solve
 
 # Steps start on 1 and 16 January, 31 January, 15 February, 2, 17 March and 1 April.
 MONTHS = {"start": "2025-01-01", "step": "360h", "steps": 7}
@@ -154,3 +155,13 @@ def test_sizing_against_part_of_a_month_is_warned_of_only_if_that_month_pays():
 
     assert "peaks.all: the peak of a whole month is charged" in notes("Jan")
     assert "the peak of a whole" not in notes("Jul")
+
+
+@pytest.mark.parametrize(("width", "cost"), [(100, 3 * 100 + 644 + 3 * 100 + 572), (350, 1444 + 1344)])
+def test_a_long_horizon_with_a_falling_block_needs_no_mixed_integer_solver(width, cost, monkeypatch):
+    """The months draw 744 and 672 kWh. The grid takes 3 and then 1, and the engine 2: even at 2 x width."""
+    monkeypatch.delattr(HighsEngine, "mixed")
+    time = {"start": "2025-01-01", "step": "30min", "steps": 48 * 59}
+    blocks = {"tiers": [{"width": width, "price": 3}, {"price": 1}]}
+    result = solve(billed(1, time, engine(2), blocks=blocks))
+    assert (result["status"], result["total_cost"]) == ("optimal", approx(cost))

@@ -44,6 +44,8 @@ class TariffBlock(EdgeBlock):
         energy = self.variable("energy", steps=lasts)
         metered = (self.flow_of(link) * hours).grouped(periods) + carried
         self.require("metered", energy.equals(metered), steps=lasts)
+        lengths = np.bincount(periods) * horizon.dt
+        self.publish(("mean_power", link.name), (energy * (1 / lengths))[periods])
 
         def reach() -> tuple[Floats, Floats]:
             return carried, carried + sums_by(periods, self.finite_limit(link, self.limit_of(link)) * hours)
