@@ -6,6 +6,7 @@ from hubgraph.model.blocks import block_of
 from hubgraph.model.components.commitment import CommitmentBlock
 from hubgraph.model.components.constraints import ConstraintBlock
 from hubgraph.model.components.metering import MeterBlock
+from hubgraph.model.components.quadratic import QuadraticBlock
 from hubgraph.model.components.ramp import EdgeRampBlock
 from hubgraph.model.components.reserve import ReserveBlock
 from hubgraph.model.components.sizing import EdgeSizeBlock
@@ -51,6 +52,8 @@ class HubRulesBlock(lean.ConstraintGroup):
         MeterBlock.of(self, link)
         if edge.peak_price is not None or edge.peaks or edge.blocks or edge.standing_charge:
             TariffBlock.of(self, link)
+        if edge.quadratic_cost is not None:
+            QuadraticBlock.of(self, link)
         if edge.size:
             EdgeSizeBlock.of(self, link)
         if edge.commitment:

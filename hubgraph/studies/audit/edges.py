@@ -74,6 +74,9 @@ def _costs(audit: Auditor, edge: Carried) -> None:
         audit.owe_for_energy("operation", edge.node, keys.cost, edge.flow)
     for account, price in keys.costs.items():
         audit.owe_for_energy(account, edge.node, price, edge.flow)
+    if keys.quadratic_cost is not None:
+        within = (2 * float(edge.flow.max()) + audit.power) * audit.power
+        audit.owe("quadratic", edge.node, keys.quadratic_cost * audit.dt, edge.flow**2, within)
     tariff(audit, edge)
 
 

@@ -204,6 +204,9 @@ class Edge(Section):
     min: Power = doc("Least power in every step.", 0)
     cost: Price | None = doc("Per unit of energy, on the account `operation`.", None)
     costs: dict[str, Price] = doc("Per unit of energy, by account.", {})
+    quadratic_cost: Annotated[Floats, series("price_per_power", NOT_NEGATIVE)] | None = doc(
+        "Times the square of power, per hour, on the account `quadratic`.", None
+    )
     emissions: Intensity | None = doc("Carbon emitted per unit of energy; negative if absorbed.", None)
     allowance: Intensity | None = doc("Free allowance earned per unit of energy.", None)
     ramp_up: Ramp | None = doc("Largest rise per hour.", None)
