@@ -22,7 +22,9 @@ from hubgraph.solver.findings import Findings
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.tolerances import LOSSES_ACCEPTED, LOSSES_SETTLED, NUDGE
 
-_MOST_ROUNDS = 40
+_MOST_ROUNDS = 50
+_SHRINKING = 1.4
+"""A box that halves closes before the schedule has reached its optimum."""
 _MOST_FAILURES = 4
 _MOST_RESTARTS = 3
 _TANGENTS = 2.0 ** -np.arange(0, 6, 0.5)
@@ -180,5 +182,5 @@ def refined(
         if error <= least_error:
             truest, least_error = found, error
         # Once the losses are nearly true, the box need only leave room to mend what is left.
-        reach /= 2 if truest is None else 16
+        reach /= _SHRINKING if truest is None else 16
     return truest

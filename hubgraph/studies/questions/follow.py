@@ -91,9 +91,18 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
     target = np.concatenate(list(wanted.values()))
     is_set = ~np.isnan(target)
     missed = Linear.stack([plant.exchange[tie] for tie in wanted])[is_set] - target[is_set]
+    # A schedule copied from a result is rounded, and that much is no miss.
+    unit = float(units_in(plant.problem, missed).max(initial=0.0))
+    noise = FEASIBLE * float(np.abs(target[is_set]).sum()) * hub.axis.dt + FEASIBLE_MIXED * unit
+
+    def deviation_of(x: Floats) -> float:
+        return float(np.abs(missed.at(x)).sum()) * hub.axis.dt
+
     progress("Following the schedule", 0, 0)
-    start = plant.optimum.solution.x
-    found = exact = plant.optimum.solver.solve(plant.problem.with_rows(missed.equals(0)), start)
+    start = plant.optimum.solution.columns
+    # A search under cell losses is local, and may not find the cheapest schedule again.
+    known = start if plant.problem.curves and deviation_of(start) <= noise else None
+    found = exact = plant.optimum.solver.solve(plant.problem.with_rows(missed.equals(0)), start, known=known)
     if found.x is None:
         problem, above = plant.problem.with_columns(len(missed))
         problem, below = problem.with_columns(len(missed))
@@ -102,10 +111,7 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
         )
     if found.x is None:
         raise stopped(found)
-    deviation = float(np.abs(missed.at(found.x)).sum()) * hub.axis.dt
-    # A schedule copied from a result is rounded, and that much is no miss.
-    unit = float(units_in(plant.problem, missed).max(initial=0.0))
-    noise = FEASIBLE * float(np.abs(target[is_set]).sum()) * hub.axis.dt + FEASIBLE_MIXED * unit
+    deviation = deviation_of(found.x)
     is_met = deviation <= noise
     schedule, delivered = plant.optimum.summary(found), plant.exchange_in(found.x)
     deliverable: bool | None = is_met
