@@ -152,9 +152,11 @@ def _days(problem: Problem, horizon: Horizon, series: dict[Key, Linear]) -> Floa
     of_step = horizon.periods("day") + (horizon.cut(horizon.axis.clock) + 1) / DAY
     known = np.full(len(problem.cost), np.nan)
     for key, vector in series.items():
-        if key[0] in ("flow", "level", "on", "vehicle") or key[-1] in ("called", "started"):
+        if key[0] in ("flow", "level", "temperature", "on", "vehicle") or key[-1] in ("called", "started"):
             # A level belongs to the step that it ends.
-            known[vector.variables] = of_step[np.maximum(vector.rows - (key[0] == "level"), 0)]
+            known[vector.variables] = of_step[
+                np.maximum(vector.rows - (key[0] in ("level", "temperature")), 0)
+            ]
     return column_days(problem.matrix, known)
 
 

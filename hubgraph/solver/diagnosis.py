@@ -80,6 +80,16 @@ def without(problem: Problem, groups: Sequence[RowGroup]) -> Problem:
     return replace(problem, row_lower=lower, row_upper=upper)
 
 
+def without_pairs(pairs: Pairs, subjects: Sequence[str]) -> Pairs:
+    """The cuts go too, as they only tighten the relaxation."""
+    kept = ~np.isin(pairs.subjects, subjects)[pairs.owner]
+    by_pair = {
+        key: getattr(pairs, key)[kept] for key in ("first", "second", "first_limit", "second_limit", "owner")
+    }
+    idle = np.broadcast_to(pairs.idle, len(kept))[kept]
+    return replace(Pairs.of([]), subjects=pairs.subjects, idle=idle, **by_pair)
+
+
 def binding(problem: Problem, groups: Sequence[RowGroup], x: Floats, step: int) -> list[Rule]:
     """The rules with a row at its bound in a step. A bound on total energy counts in every step."""
     activity = problem.matrix.as_linear().at(x)

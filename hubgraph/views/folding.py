@@ -17,7 +17,7 @@ C = TypeVar("C", bound=CasesDocument)
 COUNT = re.compile(r" ×\d+")
 _MOST_APART = 4
 """More groups than this, each a single copy of one template, are summed as if they were one."""
-_AVERAGED = {"prices", "tariffs", "temperatures", "price", "share", "level_error_share"}
+_AVERAGED = {"prices", "tariffs", "temperatures", "temperature_limits", "price", "share", "level_error_share"}
 """What stands under these keys is averaged over the copies. All else is summed."""
 _SUMMED_IN_CASES = ("sizes", "imported", "exported", "peak_import")
 

@@ -94,6 +94,11 @@ class Dispatch(Result):
         return pd.DataFrame(self["levels"], index=axis_of(self["hub"]).points)
 
     @property
+    def temperatures(self) -> pd.DataFrame:
+        """In °C, a column for each building, with one more row for the horizon's end."""
+        return pd.DataFrame(self.summary.get("temperatures", {}), index=axis_of(self["hub"]).points)
+
+    @property
     def prices(self) -> pd.DataFrame:
         """Marginal prices, a column for each bus."""
         if "prices" not in self.summary:

@@ -7,6 +7,7 @@ from hubgraph.documents.dispatch import CarbonSummary, DispatchDocument, Reserve
 from hubgraph.documents.outline import Outline
 from hubgraph.views.charge_rows import charge_rows
 from hubgraph.views.folding import folded_schedule
+from hubgraph.views.site_tables import site_tables
 from hubgraph.views.text import Block, Cell, Labels, Table, number, printable
 
 
@@ -31,6 +32,7 @@ def schedule_text(schedule: DispatchDocument, hub: Outline) -> Iterator[Block]:
         [[name, size, _size_unit(hub, name, labels)] for name, size in schedule["sizes"].items()],
     )
     yield Table(["edge", "charge", "by", "highest", "", labels.priced("cost")], charge_rows(schedule))
+    yield from site_tables(schedule, labels)
     yield from _responses(schedule, labels)
     yield from _carbon(schedule["carbon"], labels)
     if reserve := schedule["reserve"]:

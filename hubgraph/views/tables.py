@@ -103,6 +103,42 @@ def _vehicles(result: DispatchDocument) -> pd.DataFrame:
     return _in_time(result, ["node", "vehicle"], series)
 
 
+def _vehicle_levels(result: DispatchDocument) -> pd.DataFrame:
+    series = {
+        (name, key): {"level_at_end": own}
+        for name, site in result.get("vehicle_levels", {}).items()
+        for key, own in site.items()
+    }
+    return _in_time(result, ["node", "vehicle"], series)
+
+
+def _temperatures(result: DispatchDocument) -> pd.DataFrame:
+    """A limit stands at the time at which it holds, its step's end."""
+    series = {}
+    for name, own in result.get("temperatures", {}).items():
+        limits, absent = result["temperature_limits"][name], [None] * (len(own) - 1)
+        series[name] = {
+            "temperature": own,
+            "min": [None, *(limits["min"] or absent)],
+            "max": [None, *(limits["max"] or absent)],
+            "outdoor": [*limits["outdoor"], None],
+        }
+    return _in_time(result, ["building"], series)
+
+
+def _constraints(result: DispatchDocument) -> pd.DataFrame:
+    points = time_axis(result["hub"]["time"]).points
+    frames = [
+        pd.DataFrame(
+            {"step": own["steps"], "time": points[own["steps"]], "constraint": name, "per": own["per"]}
+            | {"value": own["value"], "min": own["min"] or np.nan, "max": own["max"] or np.nan}
+            | {"missed": own["missed"]}
+        )
+        for name, own in result.get("constraints", {}).items()
+    ]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
 def _emissions(result: DispatchDocument) -> pd.DataFrame:
     emitted, earned = result["carbon"]["emissions_by_source"], result["carbon"]["allowance_by_source"]
     return pd.DataFrame(
@@ -139,6 +175,9 @@ SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "responses": _responses,
     "response_changes": _changes,
     "vehicles": _vehicles,
+    "vehicle_levels": _vehicle_levels,
+    "temperatures": _temperatures,
+    "constraints": _constraints,
     "emissions": _emissions,
     "carbon_periods": lambda result: pd.DataFrame(result["carbon"]["periods"]).drop(
         columns="tier_amounts", errors="ignore"

@@ -10,9 +10,11 @@ from hubgraph.solver.compiled import Compiled
 from hubgraph.solver.magnitudes import units_in
 from hubgraph.solver.tolerances import FEASIBLE_MIXED
 from hubgraph.studies.results.documents import listed
-from hubgraph.topology.flow_limits import rating
+from hubgraph.topology.flow_limits import rating, tied_links
 from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.nodes import Consumer, Renewable
 from hubgraph.topology.schema.storage import Storage
 
@@ -23,6 +25,8 @@ def quantity(hub: Hub, amount: float, measure: Measure) -> str:
     digits = np.format_float_positional(
         listed(np.array([amount]))[0], precision=6, fractional=False, trim="-"
     )
+    if measure == "temperature":
+        return f"{digits} K"
     return f"{digits} {getattr(hub.units, measure)}" if measure else digits
 
 
@@ -60,6 +64,8 @@ class _Moment:
                 continue
             node = self.hub.nodes[link.node]
             tied = self.hub.links_of(link.node) if isinstance(node, Converter) else [link]
+            if isinstance(node, Line):
+                tied = [own for own, _ in tied_links(self.hub, link)]
             reasons = [
                 reason for own in tied for reason in (self._ceiling if should_rise else self._floor)(own)
             ]
@@ -78,7 +84,7 @@ class _Moment:
     def _ceiling(self, link: Link) -> Iterator[str]:
         node, flow = self.hub.nodes[link.node], self.value("flow", link.name)
         if isinstance(node, Consumer):
-            yield f"{link.node} takes only {self.power(link)}"
+            yield f"{link.node} {'can feed back' if link.into_bus else 'takes'} only {self.power(link)}"
         elif flow >= rating(self.hub, link)[self.when] - self.noise:
             limit = "all that is available" if isinstance(node, Renewable) else "its max"
             yield f"{link.name} is at {limit}, {self.power(link)}"
@@ -86,6 +92,8 @@ class _Moment:
             limits = [key for key in ("max_up", "max_starts") if link.edge.commitment.given(key)]
             keys = ", ".join(["min", "min_up", "min_down", *limits])
             yield f"{link.name} is off: its commitment ({keys}) keeps it from running"
+        elif isinstance(node, Building):
+            yield f"{link.node} can take no more {link.role}: its temperature is bound now or later"
         elif isinstance(node, Storage):
             level = quantity(self.hub, self.value("level", link.node, later=1), "energy")
             yield (
@@ -96,7 +104,9 @@ class _Moment:
 
     def _floor(self, link: Link) -> Iterator[str]:
         node = self.hub.nodes[link.node]
-        if isinstance(node, Consumer):
+        if isinstance(node, Building):
+            yield f"{link.node} needs {self.power(link)} of {link.role} to keep its temperature"
+        elif isinstance(node, Consumer) and not link.into_bus:
             yield f"{link.node} needs {self.power(link)}"
         elif isinstance(node, Renewable) and not node.curtailable:
             yield f"{link.node} delivers {self.power(link)} and is not curtailable"

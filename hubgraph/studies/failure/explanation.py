@@ -60,7 +60,8 @@ def _unbounded(hub: Hub, compiled: Compiled, solver: Solver) -> HubError:
     pairs = compiled.problem.pairs
     if (both_ways := pairs.violated(direction)).any():
         subject = pairs.subjects[pairs.owner[np.argmax(both_ways)]]
-        return InputError(hub.origin.fault(("nodes", subject), no_limit(subject)))
+        path = ("nodes", subject) if subject in hub.nodes else ("constraints", subject.partition(" ")[2])
+        return InputError(hub.origin.fault(path, no_limit(subject)))
 
     graph = nx.DiGraph([link.ends for link in used])
     if nx.is_directed_acyclic_graph(graph):

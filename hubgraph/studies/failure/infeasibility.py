@@ -9,16 +9,25 @@ import numpy as np
 from hubgraph.model.rules import Rule
 from hubgraph.series.axis import Floats
 from hubgraph.solver.compiled import Compiled, RowGroup
-from hubgraph.solver.diagnosis import Breach, binding, breaches, is_feasible
+from hubgraph.solver.diagnosis import Breach, binding, breaches, is_feasible, without_pairs
 from hubgraph.solver.problem import Problem
 from hubgraph.solver.search import Solver
 from hubgraph.studies.failure.bottlenecks import bottlenecks, quantity
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.randomness import random_output
 
-_POLICIES = ("own", "cap", "reserve")
+_POLICIES = ("own", "constraint", "cap", "reserve")
 """If one of these giving way is enough, the plant itself is sound."""
-_TARGETS = ("final_level", "commitment.max_up", "commitment.max_starts", "max_energy", "energy")
+_TARGETS = (
+    "final_level",
+    "commitment.max_up",
+    "commitment.max_starts",
+    "max_energy",
+    "min_energy",
+    "energy",
+    "final_temperature",
+)
+_COMFORT = ("min_temperature", "max_temperature")
 """If one of these giving way is enough, more supply might do as well, so both are told."""
 _SHOWN = 4
 
@@ -34,7 +43,11 @@ def causes(hub: Hub, compiled: Compiled, solver: Solver) -> list[str]:
     for kind in _POLICIES:
         if lines := giving_way(kind):
             return lines
+    if lines := list(_exclusive_constraints(hub, compiled.problem, solver)):
+        return lines
     targets = [line for kind in _TARGETS for line in giving_way(kind)]
+    if any(group.rule.kind in _COMFORT for group in groups) and not targets:
+        targets = giving_way(*_COMFORT) or giving_way(*_COMFORT, "final_temperature")
     balances = giving_way("balance")
     if targets and balances:
         return [*targets, "Or, with that kept:", *balances]
@@ -45,6 +58,22 @@ def causes(hub: Hub, compiled: Compiled, solver: Solver) -> list[str]:
         if kind not in (*_POLICIES, *_TARGETS, "balance") and (lines := giving_way(kind)):
             return lines
     return giving_way(*kinds)
+
+
+def _exclusive_constraints(hub: Hub, problem: Problem, solver: Solver) -> Iterator[str]:
+    """They are no rows, so each is left out in turn; then all together."""
+    names = [name for name, own in hub.constraints.items() if own.exclusive]
+
+    def would_help(dropped: list[str]) -> bool:
+        return is_feasible(
+            replace(problem, pairs=without_pairs(problem.pairs, [f"constraint {name}" for name in dropped])),
+            solver,
+        )
+
+    if names and would_help(names):
+        for name in next(([name] for name in names if would_help([name])), names):
+            edges = " and ".join(hub.constraints[name].exclusive or ())
+            yield f'The constraint "{name}" cannot be kept: {edges} would have to run in one step.'
 
 
 def _with_bounds_as_rows(hub: Hub, compiled: Compiled) -> tuple[Problem, list[RowGroup]]:
@@ -136,6 +165,22 @@ class _Telling:
             )
         if rule.kind == "max_energy":
             return f"The max_energy of {rule.subject} is too low by {amount}."
+        if rule.kind == "min_energy":
+            return f"The min_energy of {rule.subject} is too high by {amount}."
+        if rule.kind == "constraint":
+            return self._constraint(worst) + elsewhere
+        if rule.kind in _COMFORT:
+            side = "cold" if rule.kind == "min_temperature" else "warm"
+            return (
+                f'The {rule.kind} of "{rule.subject}" is out of reach: it is {amount} too {side} at {when}.'
+                f"{elsewhere} A `comfort_penalty` would allow that."
+            )
+        if rule.kind == "final_temperature":
+            side = "below" if worst.amount > 0 else "above"
+            return (
+                f'The final_temperature of "{rule.subject}" is out of reach: at best it ends {amount} {side} '
+                "it. Give `final_temperature: free`, or another temperature."
+            )
         if rule.kind == "energy":
             return (
                 f'The vehicles "{rule.subject}" miss their energy by {amount} '
@@ -145,6 +190,22 @@ class _Telling:
             return f"The added constraint {rule.subject} is missed by {amount}.{elsewhere}"
         by = f" by {amount}" if rule.measure else ""
         return f"The {rule.kind} of {rule.subject} cannot be kept: it is missed{by} at {when}.{elsewhere}"
+
+    def _constraint(self, breach: Breach) -> str:
+        name, when = breach.rule.subject, self._when(breach)
+        keys = self.hub.constraints[name]
+        by_period = {
+            None: f" at {when}",
+            "day": f" on {when[:10]}",
+            "month": f" in {when[:7]}",
+            "horizon": "",
+        }
+        bound = "min" if breach.amount > 0 else "max"
+        bound = bound if keys.equals is None else "equals"
+        return (
+            f'The constraint "{name}" cannot be kept: its sum misses `{bound}` '
+            f"by {self._amount(breach)}{by_period[keys.period] if keys.measure else ''}."
+        )
 
     def _highest_confidence(self) -> str:
         assert self.hub.reserve is not None

@@ -17,7 +17,7 @@ from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
 from hubgraph.studies.failure.explanation import failure
 from hubgraph.studies.questions.dispatch import FIXED_INTEGERS, compile_hub
-from hubgraph.studies.questions.surplus import with_surplus_stored
+from hubgraph.studies.questions.surplus import AIMS, with_surplus_stored
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
 from hubgraph.topology.hub import Hub
@@ -129,7 +129,7 @@ def _stitched(
 
 
 def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -> tuple[Compiled, Solution]:
-    """Each window ends as near the final levels as it can, so none drains the stores.
+    """Each window ends as near the final levels and temperatures as it can, so none drains the stores.
 
     The last must reach them.
     """
@@ -138,7 +138,7 @@ def _solve_window(hub: Hub, horizon: Horizon, settings: Settings, duals: bool) -
     settings.start_clock()
     solution = solver.solve(compiled.problem, duals=duals)
     if solution.status == "infeasible" and horizon.stop < hub.axis.steps:
-        final = [group for group in compiled.groups if group.rule.kind == "final_level"]
+        final = [group for group in compiled.groups if group.rule.kind in AIMS]
         solution = solver.solve(loosened(compiled.problem, final, solver), duals=duals)
         # If that did not help, the final levels are not the cause.
         compiled = replace(compiled, problem=without(compiled.problem, final))

@@ -9,8 +9,12 @@ from hubgraph.solver.problem import Solution
 from hubgraph.solver.search import Solver
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.nodes import Renewable
 from hubgraph.topology.schema.storage import Storage
+
+AIMS = ("final_level", "final_temperature", "pace")
+"""The kinds of rule that a window before the last keeps only as far as it can."""
 
 _NOISE = 1e-6
 
@@ -20,8 +24,8 @@ def with_surplus_stored(
 ) -> Solution | None:
     """A schedule that leaves more in the stores after `kept` steps, at no more cost, by curtailing less.
 
-    No level falls, and only renewables, converters and stores change their flows. None if there is no such
-    schedule. Its bound and its prices stay those of the cheapest schedule.
+    No level falls, and only renewables, converters, lines and stores change their flows. None if there is
+    no such schedule. Its bound and its prices stay those of the cheapest schedule.
     """
     x, series = solution.columns, compiled.series
     if not (_curtails(hub, compiled, solution, kept) and _has_room(hub, compiled, solution, kept)):
@@ -32,7 +36,7 @@ def with_surplus_stored(
         [
             series["flow", link.name]
             for link in hub.links
-            if not isinstance(hub.nodes[link.node], Renewable | Converter | Storage)
+            if not isinstance(hub.nodes[link.node], Renewable | Converter | Line | Storage)
         ]
     )
     cost = compiled.ledger.total("cost")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.views.charts import accounts
+from hubgraph.views.charts import accounts, site
 from hubgraph.views.charts.figure import Figure, Spec
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.schedule import ScheduleCharts
@@ -30,9 +30,11 @@ def _of_schedule(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Sec
     in_time = ScheduleCharts(schedule, timeline)
     yield "Balances", in_time.balances()
     yield "Storage", in_time.stores()
+    yield "Buildings", site.temperatures(schedule, timeline)
     yield "Response", chain(in_time.responses(), in_time.vehicles())
     yield "Renewables", in_time.curtailment()
     yield "Reserve", in_time.reserve()
+    yield "Constraints", site.constraints(schedule, timeline)
     yield "Costs", accounts.costs(schedule)
     yield "Carbon", chain(accounts.ladder(schedule), in_time.carbon_periods(), accounts.emissions(schedule))
     yield "Sizes and peaks", chain(accounts.sizes(schedule), in_time.peaks())

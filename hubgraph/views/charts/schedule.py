@@ -129,9 +129,14 @@ class ScheduleCharts:
             stacks = [Series(key, site[key], colour) for key, colour in in_turn(named).items()]
             if rest := [own for key, own in site.items() if key not in named]:
                 stacks.append(Series(f"{len(rest)} others", np.sum(rest, axis=0), GREY))
-            yield from self.timeline.figures(
-                f"vehicles-{name}", f"Charging at {name}", [Panel("Power", self.units.power, stacks)]
-            )
+            levels = self.schedule.get("vehicle_levels", {}).get(name, {})
+            lines = [Series(own.name, levels[own.name], own.colour) for own in stacks if own.name in levels]
+            panels = [
+                Panel("Power", self.units.power, stacks),
+                Panel("Level after the step", self.units.energy, lines=lines, height=140),
+            ]
+            caption = "What is fed back stands below zero." if levels else ""
+            yield from self.timeline.figures(f"vehicles-{name}", f"Charging at {name}", panels, caption)
 
     def reserve(self) -> Iterator[Figure]:
         if not (reserve := self.schedule["reserve"]):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import networkx as nx
 
 from hubgraph.documents.outline import EdgeOutline, Outline
+from hubgraph.views.graph.subject import PASSING
 from hubgraph.views.palette import carrier_family
 
 # Decides which way round a cycle reads: CHP forwards, and power-to-gas backwards.
@@ -47,11 +48,12 @@ def bus_columns(outline: Outline, edges: Iterable[EdgeOutline]) -> list[dict[str
 
 
 def _conversions(outline: Outline, edges: Iterable[EdgeOutline]) -> Counter[tuple[str, str]]:
-    """How many converters lead from one bus to another."""
+    """How many converters and lines lead from one bus to another."""
     inputs: dict[str, list[str]] = {}
     outputs: dict[str, list[str]] = {}
     for edge in edges:
-        if outline["nodes"][edge["node"]]["type"] == "converter":
+        if outline["nodes"][edge["node"]]["type"] in PASSING:
             side = inputs if edge["target"] == edge["node"] else outputs
             side.setdefault(edge["node"], []).append(edge["bus"])
-    return Counter((a, b) for node, own in inputs.items() for a in own for b in outputs.get(node, ()))
+    ways = ((a, b) for node, own in inputs.items() for a in own for b in outputs.get(node, ()))
+    return Counter((a, b) for a, b in ways if a != b)

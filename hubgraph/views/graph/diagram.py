@@ -18,7 +18,18 @@ from hubgraph.views.graph.shapes import MARKS, Box, badge, badge_width, rectangl
 from hubgraph.views.graph.sheet import Key, Sheet, sheet, swatch
 from hubgraph.views.graph.subject import IDLE_OPACITY, WIDEST_EDGE, Subject
 
-_KINDS = ("grid", "source", "renewable", "converter", "storage", "demand", "electric_vehicles", "sink")
+_KINDS = (
+    "grid",
+    "source",
+    "renewable",
+    "converter",
+    "line",
+    "storage",
+    "demand",
+    "building",
+    "electric_vehicles",
+    "sink",
+)
 _HEAD_LENGTH = 10
 _BRACKET_SPACE = 14
 
@@ -63,7 +74,7 @@ def _node(subject: Subject, node: str, box: Box) -> str:
     kind = subject.kind(node)
     parts = [shape(kind, box, subject.colour(node))]
     x = box.centre - (3 if kind == "demand" else 0)
-    y = box.middle - text_height(subject, node) / 2 + (4 if kind == "storage" else 0)
+    y = box.middle - text_height(subject, node) / 2 + (4 if kind in ("storage", "building") else 0)
     for line in name_lines(node):
         parts.append(text(line, x, y + NAME_LINE / 2, NAME_SIZE, anchor="middle", bold=True))
         y += NAME_LINE

@@ -15,6 +15,8 @@ _DOT_SHAPES = {
     "renewable": "ellipse",
     "storage": "cylinder",
     "demand": "house",
+    "building": "pentagon",
+    "line": "box3d",
     "electric_vehicles": "component",
     "sink": "invtrapezium",
 }
@@ -25,6 +27,7 @@ _MERMAID_SHAPES = {
     "renewable": ("([", "])"),
     "storage": ("[(", ")]"),
     "demand": (">", "]"),
+    "building": ("[/", "\\]"),
     "electric_vehicles": ("(", ")"),
     "sink": ("[\\", "/]"),
 }
@@ -77,7 +80,7 @@ def dot(subject: Subject) -> str:
             f"  {own} [label={label}, shape={_DOT_SHAPES.get(kind, 'box')}, "
             f'color="{subject.colour(name)}", fillcolor="{fill}", fontcolor="{ink}"{height}]'
         )
-    for rank, kinds in (("source", SUPPLIES), ("sink", ("demand", "electric_vehicles", "sink"))):
+    for rank, kinds in (("source", SUPPLIES), ("sink", ("demand", "building", "electric_vehicles", "sink"))):
         if members := [own for name, own in ids.items() if subject.kind(name) in kinds]:
             lines.append(f"  {{rank={rank}; {'; '.join(members)}}}")
     for name, edge in subject.outline["edges"].items():

@@ -80,6 +80,8 @@ def _gap(subject: Subject, node: str, columns: dict[str, int]) -> int:
         return 0
     if kind == "storage":
         return reached[0] + 1
+    if kind == "line":
+        return min(reached) + 1
     if kind != "converter":
         return max(columns.values()) + 1
     last_input = max((columns[edge["bus"]] for edge in edges if edge["target"] == node), default=0)
@@ -96,7 +98,7 @@ def _block(subject: Subject, node: str, columns: dict[str, int]) -> Block:
     }
     pitch = 26 if subject.flows is None else 42
     padding = 20 if subject.marks(node) else 16
-    if kind == "storage":
+    if kind in ("storage", "building"):
         padding = 26
     height = max(40, text_height(subject, node) + padding, pitch * max(map(len, sides.values())))
     ports = tuple(

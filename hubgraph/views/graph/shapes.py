@@ -69,6 +69,11 @@ def _figure(kind: str, box: Box) -> str:
             return _polygon(left + cut, top, right, top, right - cut, bottom, left, bottom)
         case "demand":
             return _polygon(left, top, right - cut, top, right, box.middle, right - cut, bottom, left, bottom)
+        case "building":
+            return _polygon(left, top + cut, box.centre, top, right, top + cut, right, bottom, left, bottom)
+        case "line":
+            inner = Box(left + cut / 3, top + cut / 3, box.width - 2 * cut / 3, box.height - 2 * cut / 3)
+            return rectangle(box) + rectangle(inner, fill="none", stroke_width=0.75)
         case "sink":
             return _polygon(left, top, right, top + cut, right, bottom - cut, left, bottom)
     return rectangle(box)

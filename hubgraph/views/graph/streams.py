@@ -7,10 +7,17 @@ store, a grid that also buys, and the output of a converter that closes a cycle.
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from hubgraph.documents.outline import EdgeOutline
 from hubgraph.views.graph.columns import bus_columns
-from hubgraph.views.graph.subject import Subject
+from hubgraph.views.graph.subject import PASSING, Subject
 
-_DEEDS = {"charge": "charged", "discharge": "discharged", "import": "imported", "export": "exported"}
+_DEEDS = {
+    "charge": "charged",
+    "discharge": "discharged",
+    "import": "imported",
+    "export": "exported",
+    "feed_back": "fed back",
+}
 
 
 @dataclass(eq=False)
@@ -56,8 +63,8 @@ def streams(subject: Subject) -> tuple[list[Station], list[Stream]]:
     columns = {bus: at for site in bus_columns(subject.outline, edges.values()) for bus, at in site.items()}
     inner = {edge["bus"]: Station(2 * columns[edge["bus"]] + 1, edge["bus"]) for edge in edges.values()}
     for edge in edges.values():
-        if subject.kind(edge["node"]) == "converter":
-            converter = inner.setdefault(edge["node"], Station(2, edge["node"]))
+        if subject.kind(edge["node"]) in PASSING:
+            converter = inner.setdefault(_passage(subject, edge), Station(2, edge["node"]))
             if edge["target"] == edge["node"]:
                 converter.layer = max(converter.layer, inner[edge["bus"]].layer + 1)
     used = sorted({station.layer for station in inner.values()})
@@ -68,18 +75,29 @@ def streams(subject: Subject) -> tuple[list[Station], list[Stream]]:
     found = []
     for name, edge in edges.items():
         node, bus, remark = edge["node"], inner[edge["bus"]], _DEEDS.get(edge["role"], "")
+        passage = inner.get(_passage(subject, edge))
         if edge["target"] == node:
-            ends = [(bus, inner.get(node) or Station(last, node, remark))]
-        elif node not in inner:
+            ends = [(bus, passage or Station(last, node, remark))]
+        elif passage is None:
             ends = [(Station(0, node, remark), bus)]
-        elif inner[node].layer < bus.layer:
-            ends = [(inner[node], bus)]
+        elif passage.layer < bus.layer:
+            ends = [(passage, bus)]
         else:
             remark = f"to {edge['bus']}"
-            ends = [(inner[node], Station(last, node, remark)), (Station(0, node, remark), bus)]
+            ends = [(passage, Station(last, node, remark)), (Station(0, node, remark), bus)]
         found += [Stream(name, _legs(start, end, subject.amounts[name])) for start, end in ends]
     stations = (own for stream in found for leg in stream.legs for own in (leg.start, leg.end))
     return list(dict.fromkeys(stations)), found
+
+
+def _passage(subject: Subject, edge: EdgeOutline) -> str:
+    """Names a node's station. A line has one for each direction, by the bus from which power enters."""
+    node = edge["node"]
+    if subject.kind(node) != "line":
+        return node
+    buses = (subject.outline["edges"][name]["bus"] for name in subject.edges_of[node])
+    start = edge["bus"] if edge["role"] == "input" else next((bus for bus in buses if bus != edge["bus"]), "")
+    return f"{start}->{node}"
 
 
 def _legs(start: Station, end: Station, amount: float) -> list[Leg]:

@@ -15,6 +15,7 @@ from hubgraph.views.palette import carrier_colours
 
 Flows = Mapping[str, Sequence[float]]
 
+PASSING = ("converter", "line")
 SUPPLIES = ("grid", "source", "renewable")
 WIDEST_EDGE = 12.0
 THINNEST_EDGE = 1.0
@@ -70,7 +71,7 @@ class Subject:
     def colour(self, vertex: str) -> str:
         if self.kind(vertex) == "bus":
             return self.colours[self.outline["buses"][vertex]["carrier"]]
-        return MUTED if self.kind(vertex) == "converter" else self.edge_colour(self.edges_of[vertex][0])
+        return MUTED if self.kind(vertex) in PASSING else self.edge_colour(self.edges_of[vertex][0])
 
     @cached_property
     def substitutions(self) -> list[tuple[str, str]]:
@@ -127,6 +128,8 @@ class Subject:
         """An edge's capacity and efficiency."""
         edge = self.outline["edges"][name]
         most = self.sizes.get(name, edge["max"])
+        if self.kind(edge["node"]) == "line" and edge["role"] == "input":
+            most = self.sizes.get(edge["node"], most)
         if edge["node"] in self.sizes and self.kind(edge["node"]) == "renewable":
             # The outline's limit is that of the greatest size, not of the chosen one.
             most = None
@@ -153,6 +156,8 @@ class Subject:
                 return [f"size × {figure(chosen)}"]
             case "demand":
                 return [f"peak {self.power(node['peak'])}", *dict.fromkeys(node["responses"].values())]
+            case "building":
+                return [f"{self.energy(node['capacity'] or 0)}/K", f"loses {self.power(node['loss'])}/K"]
             case "electric_vehicles":
                 return [f"{node['vehicles']:,} vehicle{'' if node['vehicles'] == 1 else 's'}"]
             case "converter" if node["operation"] != "ratios":

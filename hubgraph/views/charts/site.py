@@ -1,0 +1,68 @@
+"""Buildings' temperatures between their limits, and constraints' sums between their bounds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubgraph.documents.dispatch import ConstraintSummary, DispatchDocument
+from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.views.charts.figure import DASHED, DOTTED, MUTED, Figure, Units, number
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.panels import Panel, Series, floats
+from hubgraph.views.site_tables import costliest_first
+
+_COLD, _WARM = "#0072b2", "#d55e00"
+_MOST_CONSTRAINTS = 12
+
+
+def temperatures(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Figure]:
+    for name, indoor in schedule.get("temperatures", {}).items():
+        limits, missed = schedule["temperature_limits"][name], schedule["discomfort"][name]
+        lines = [
+            # A limit holds at its step's end, so the first point has none.
+            Series(label, [None, *limit], colour, DASHED)
+            for label, limit, colour in (
+                ("Lower limit", limits["min"], _COLD),
+                ("Upper limit", limits["max"], _WARM),
+            )
+            if limit is not None
+        ]
+        outdoor = Series("Outdoor", limits["outdoor"], MUTED, DOTTED)
+        panels = [
+            Panel(
+                "Indoor",
+                "°C",
+                lines=[*lines, Series("Indoor", indoor)],
+                height=180,
+                at_points=True,
+                from_zero=False,
+            ),
+            Panel("Outdoor", "°C", lines=[outdoor], height=90, from_zero=False),
+        ]
+        caption = f"It lies outside its limits for {number(missed)} kelvin hours." if missed else ""
+        yield from timeline.figures(f"temperature-{name}", f"Temperature of {name}", panels, caption)
+
+
+def constraints(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Figure]:
+    money = Units.of(schedule["hub"]["units"]).money
+    in_time = [(name, own) for name, own in costliest_first(schedule) if len(own["steps"]) > 1]
+    for name, own in in_time[:_MOST_CONSTRAINTS]:
+        lines = [
+            Series(label, _by_step(own, bound, timeline.axis), colour, DASHED)
+            for label, bound, colour in (("Least", own["min"], _COLD), ("Most", own["max"], _WARM))
+            if bound is not None
+        ]
+        lines.insert(0, Series("Sum", _by_step(own, own["value"], timeline.axis)))
+        panel = Panel(f"Sum per {own['per']}", own["unit"], lines=lines, height=140)
+        caption = f"Missing it costs {number(own['cost'])} {money}." if own["total_missed"] else "It is kept."
+        yield from timeline.figures(f"constraint-{name}", f"Constraint {name}", [panel], caption)
+
+
+def _by_step(constraint: ConstraintSummary, values: list[float], axis: TimeAxis) -> Floats:
+    """Each sum's figure in all steps of its period, and a gap where there is no sum."""
+    sums = np.arange(axis.steps)
+    if constraint["per"] != "step":
+        sums = axis.periods("day" if constraint["per"] == "day" else "month")
+    figures = np.full(sums[-1] + 1, np.nan)
+    figures[sums[constraint["steps"]]] = floats(values)
+    return figures[sums]
