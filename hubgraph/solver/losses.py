@@ -167,8 +167,8 @@ def refined(
         for curve in problem.curves:
             power, radius = curve.power.at(x), reach * _span(curve)
             boxed = boxed.within(curve.power, power - radius, power + radius)
-            level, radius = curve.level.at(x), reach * curve.capacity
-            boxed = boxed.within(curve.level, level - radius, level + radius)
+            level, room = curve.level.at(x), reach * curve.capacity
+            boxed = boxed.within(curve.level, level - room, level + room)
         if (found := solve(boxed)) is None:
             failures += 1
             if failures > _MOST_FAILURES or reach >= 1:
