@@ -3,6 +3,7 @@
 import numpy as np
 
 from hubgraph.model.blocks import NodeBlock
+from hubgraph.model.components.nomination import NominationBlock
 from hubgraph.model.components.ramp import limit_ramps
 from hubgraph.model.linear import Linear
 from hubgraph.topology.schema.nodes import Grid
@@ -24,6 +25,8 @@ class GridBlock(NodeBlock):
         if spec.exports and spec.exclusive:
             exports, imports = self.links
             self.exclude_edges(imports, exports)
+        if spec.nomination:
+            NominationBlock.once(self, self.subject, self.owner, spec.nomination, self.net)
 
 
 BLOCK = GridBlock

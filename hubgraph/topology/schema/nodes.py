@@ -15,6 +15,7 @@ from hubgraph.topology.schema.elastic import Elastic
 from hubgraph.topology.schema.fields import ANY, BusName, Flag, Price, Ramp, Read, doc, first_time, number
 from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.node import Node, OneEdgeNode, Port
+from hubgraph.topology.schema.nomination import Nomination
 from hubgraph.topology.schema.responses import Curtailable, Response, Shiftable, Substitutable, Transferable
 from hubgraph.topology.schema.storage import Storage
 from hubgraph.topology.schema.uncertain import Available, Load
@@ -198,6 +199,7 @@ class Grid(Node):
     initial_power: Annotated[float, number("power", ANY)] | None = doc(
         "Net exchange before the first step.", None
     )
+    nomination: Nomination | None = doc("The announced net exchange, and the price of missing it.", None)
 
     def ports(self) -> list[Port]:
         ports = [Port("import", self.bus, True, self.imports, ("import",))]

@@ -19,3 +19,9 @@ def check(audit: Auditor, name: str, node: Grid) -> None:
         if node.exclusive:
             audit.at_most(f"the exclusivity of {name}", np.minimum(bought, sold), 0.0)
     ramps(audit, name, node, exchange)
+    if nomination := node.nomination:
+        nominated = audit["nomination", name]
+        if nomination.power is not None:
+            audit.equal(f"the nomination of {name}", nominated, nomination.power)
+        audit.owe_for_energy("imbalance", name, nomination.up_price, np.maximum(exchange - nominated, 0))
+        audit.owe_for_energy("imbalance", name, nomination.down_price, np.maximum(nominated - exchange, 0))

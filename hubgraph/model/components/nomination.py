@@ -1,0 +1,37 @@
+"""The price of missing a nomination."""
+
+from functools import partial
+
+import numpy as np
+
+from hubgraph.model.equations import Equations
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.topology.schema.nomination import Nomination
+
+
+class NominationBlock(Equations):
+    """net[t] - nominated[t] = above[t] - below[t], with above and below not negative.
+
+    cost = sum over t of (up_price[t] above[t] + down_price[t] below[t]) dt
+
+    As up_price + down_price >= 0, nothing is gained by having both above zero. `nominated` is a variable if
+    the optimiser chooses it. Either way it is published under ("nomination", grid).
+    """
+
+    def build(self, spec: Nomination, net: Linear) -> None:
+        if spec.power is None:
+            nominated = self.variable("nominated", lower=-np.inf)
+        else:
+            nominated = Linear.fixed(self.horizon.cut(spec.power))
+        self.publish(("nomination", self.subject), nominated)
+        above, below, missed = self.variable("above"), self.variable("below"), net - nominated
+        self.require("imbalance", missed.equals(above - below))
+        up, down = self.per_step(spec.up_price), self.per_step(spec.down_price)
+        cost, owed = above * up + below * down, partial(_owed, missed, up, down)
+        self.pay_lump("imbalance", self.subject, cost, weights=self.assembly.weights, exact=owed)
+
+
+def _owed(missed: Linear, up: Floats, down: Floats, columns: Floats) -> Floats:
+    power = missed.at(columns)
+    return np.where(power > 0, up, -down) * power

@@ -1,0 +1,42 @@
+"""A grid's nomination: the exchange that was announced, and the price of missing it."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.topology.schema.base import Finding, Scope, Section
+from hubgraph.topology.schema.fields import ANY, Price, Read, doc, first_time, read_series
+
+
+def _power(written: Any, scope: Scope) -> Floats | None:
+    if isinstance(written, str) and written == "choose":
+        return None
+    return read_series(written, scope.values, "power", ANY)
+
+
+class Nomination(Section):
+    """The net exchange that is announced to the network. Missing it is paid on the account `imbalance`."""
+
+    power: Annotated[Floats | None, Read(_power, "value", "power")] = doc(
+        "Import less export, or `choose` for the optimiser to pick it."
+    )
+    up_price: Price = doc("Per unit of energy above `power`, beside the edges' own prices.", 0)
+    down_price: Price = doc("Per unit of energy below `power`, beside the edges' own prices.", 0)
+
+    def findings(self, axis: TimeAxis) -> Iterator[Finding]:
+        if not (self.given("up_price") or self.given("down_price")):
+            yield (), "give an `up_price`, a `down_price` or both: else nothing holds the tie to it."
+        if self.power is None:
+            for key, price in (("up_price", self.up_price), ("down_price", self.down_price)):
+                if (wrong := price < 0).any():
+                    yield (
+                        (key,),
+                        f"is negative{first_time(wrong, axis)[1]}, so a chosen nomination would earn "
+                        "without limit by being wrong. Give the `power`, or a price of at least 0.",
+                    )
+        elif (wrong := self.up_price + self.down_price < 0).any():
+            yield (
+                (),
+                f"up_price + down_price is negative{first_time(wrong, axis)[1]}. One of them may be "
+                "negative, but it may not earn more than the other costs.",
+            )
