@@ -199,8 +199,12 @@ def _refuse_repeats(column: Column, calendar: Calendar, starts: Ints, ends: Ints
     if not repeats.size:
         return
     starts, ends = np.sort(starts), np.sort(ends)
-    step = np.minimum(np.searchsorted(ends, line.starts[repeats], side="right"), len(ends) - 1)
-    touching = repeats[(line.ends[repeats + 1] > starts[step]) & (line.starts[repeats] < ends[step])]
+    # Of the rows that share a stamp, only one has the interval's length.
+    stamps = line.ends if line.marks_end else line.starts
+    first = line.starts[np.searchsorted(stamps, stamps[repeats], side="left")]
+    last = line.ends[np.searchsorted(stamps, stamps[repeats], side="right") - 1]
+    step = np.minimum(np.searchsorted(ends, first, side="right"), len(ends) - 1)
+    touching = repeats[(last > starts[step]) & (first < ends[step])]
     for index in touching:
         rows = line.rows[index : index + 2]
         one, other = column.numbers.values[rows]

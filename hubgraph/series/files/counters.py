@@ -35,6 +35,13 @@ def counts_in(cells: list[str]) -> Floats:
     return np.array([by_text[cell] for cell in cells], dtype=np.float64)
 
 
+def without_dotted_clock(counts: Floats) -> Floats:
+    """13.45 among 13.15 and 13.30 is the time 1345. Among 13.25 and 13.5 it would count hours."""
+    minutes = set(np.round(counts[~np.isnan(counts)] % 1 * 100).tolist())
+    is_clock = 30 in minutes and minutes <= set(range(0, 60, 5)) and np.nanmax(counts) <= 24
+    return np.round(counts * 100) if is_clock else counts
+
+
 def calendar_parts(block: Block) -> Parts:
     """The columns of a date, with or without its year. Empty if there are none."""
     named = _named(block)
@@ -94,7 +101,7 @@ def undated_parts(block: Block) -> tuple[Parts, bool]:
 
 def skips_days(block: Block, parts: Mapping[Part, int]) -> bool:
     """Whether the rows are a few days chosen from the year, as those for each season are."""
-    if "month" not in parts:
+    if "day" not in parts:
         return False
     days = np.unique(_head(block, parts["month"]) * 31 + _head(block, parts["day"]))
     return len(days) > 1 and bool(np.mean(np.diff(days) > 4) > 0.1) and bool(days[-1] - days[-2] < 300)
@@ -174,7 +181,7 @@ def _are_minutes(counts: Floats) -> bool:
 
 def _turns_daily(counts: Floats, *, is_named: bool) -> bool:
     """Whether the numbers go up one by one through a day, and then start again."""
-    counts = counts[~np.isnan(counts)]
+    counts = without_dotted_clock(counts[~np.isnan(counts)])
     if len(counts) > 2 and 300 < counts.max() <= 2400 and (counts % 100 < 60).all():
         minutes = counts // 100 * 60 + counts % 100
         moves = np.diff(minutes) % 1440

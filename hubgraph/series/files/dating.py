@@ -21,7 +21,7 @@ from hubgraph.series.files.remarks import counted, note, warning
 from hubgraph.series.files.row_filter import refuse_mixed_series
 from hubgraph.series.files.row_times import Timeline, build_timeline
 from hubgraph.series.files.stamps import HOUR, Stamps
-from hubgraph.series.files.time_words import names_an_end, names_local_time
+from hubgraph.series.files.time_words import names_an_end, names_an_end_beside_a_start
 from hubgraph.series.zones import (
     SKIPPED,
     find_zone,
@@ -191,14 +191,11 @@ class Dating:
         if self.options.timezone is not None:
             return
         if self.hub_zone is None:
-            local = [
-                name for name in self.block.names if names_local_time(name) and self.declared == [dt.UTC]
-            ]
-            if local:
+            if self.declared == [dt.UTC] and (other := self._other_clock()):
                 yield warning(
                     place,
                     "its stamps are in UTC, which the hub takes for its own clock. "
-                    f'Set time.timezone, or time_column: "{local[0]}".',
+                    f'Set time.timezone, or time_column: "{other}".',
                 )
             elif len(self.declared) == 1:
                 yield note(
@@ -213,6 +210,20 @@ class Dating:
             yield note(place, f"its stamps are read in {self.own_zone}, as the file or its format says.")
         elif self.own_zone is not None:
             yield note(place, f"a year with no clock change is read in standard time, {self.own_zone}.")
+
+    def _other_clock(self) -> str | None:
+        """A second column of stamps, which shows the same moments by another clock."""
+        block, own = self.block, self.block.sample(self.columns[0], 30)
+        for column, (kind, name) in enumerate(zip(block.kinds, block.names, strict=False)):
+            if kind == "time" and self.options.time_column is None and column not in self.columns:
+                cells = block.sample(column, 30)
+                if (
+                    cells != own
+                    and len(set(cells)) == len(set(own))
+                    and not names_an_end_beside_a_start(name)
+                ):
+                    return name
+        return None
 
     @cached_property
     def _marks_end(self) -> bool | None:

@@ -11,8 +11,8 @@ from hubgraph.series.files.cells import kind_of, words_of
 _CODES = "EUR|USD|GBP|CNY|RMB|CHF|AUD|CAD|NZD|JPY|INR|NOK|SEK|DKK|PLN|CZK|HUF|RON|BRL|ZAR|KRW|SGD"
 _MONEY = rf"(?i:{_CODES}|euros?|yuan|ct|cents?|pence|US\$)|[€$£¥₹¢元p]"
 _MASS = r"(?:k?g|t)(?: ?(?i:CO2 ?-?(?:eq|e)?))?"
-_ENERGY = r"(?i:[kmgt]?wh)(?:el|th)?|[kMG]?J|MMBtu|therm|N?m3|千瓦时"
-_POWER = r"(?i:[kmg]?w)(?:el|th|e)?|千瓦"
+_ENERGY = r"(?i:[kmgt]?wh)(?:el|th)?|[kMG]?J|MMBtu|therm|N?m3|千瓦时|万(?:kWh|千瓦时|度)"
+_POWER = r"(?i:[kmg]?w)(?:el|th|e)?|千瓦|万(?:kW|千瓦)"
 _UNIT = re.compile(
     r"(?<![A-Za-z/])(?:"
     rf"(?P<above>{_MONEY}|{_MASS})(?: ?/ ?| per | pro | )(?P<below>{_ENERGY}|度|(?:{_POWER}|{_MASS})(?! ?/))"

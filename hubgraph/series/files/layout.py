@@ -193,7 +193,10 @@ def _find_header(rows: Sequence[Row], first: int, last: int, kinds: list[Kind]) 
     header = plain[-1]
     if len(plain) > 1 and _names_all(rows[plain[-2]], kinds):
         has_numbers = any(kind_of(cell) == "number" for cell in rows[header])
-        is_second_line = plain[-2] == header - 1 and sum(map(bool, rows[plain[-2]])) > 1
+        upper = rows[plain[-2]]
+        is_second_line = (
+            plain[-2] == header - 1 and sum(map(bool, upper)) > 1 and "time" not in map(kind_of, upper)
+        )
         if (has_numbers and is_second_line) or (is_units(rows[header]) and plain[-2] == header - 1):
             header = plain[-2]
         elif (

@@ -27,9 +27,10 @@ def only_rises(values: Floats, *, counts_energy: bool) -> bool:
     rises = moves[moves > 0]
     if len(rises) < max(3, len(moves) / 10) or (moves < 0).sum() > len(moves) / 200:
         return False
-    is_far_from_zero = bool(np.nanmin(values[values > 0]) > 200 * rises.mean())
-    is_ramp = np.allclose(moves, moves[0])
-    return counts_energy or is_far_from_zero or (len(moves) > 24 and not is_ramp)
+    # A few hours of any profile may rise, but not from so far above zero.
+    if np.nanmin(values[values > 0]) > (20 if counts_energy else 120) * rises.mean():
+        return True
+    return len(moves) > 24 and (counts_energy or not np.allclose(moves, moves[0]))
 
 
 def _without_dropouts(readings: Floats) -> Floats:

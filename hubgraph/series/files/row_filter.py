@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from hubgraph.errors import InputError, suggest
+from hubgraph.series.axis import DAY
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import folded, kind_of, words_of
 from hubgraph.series.files.naming import Names
 from hubgraph.series.files.row_times import Timeline
+from hubgraph.series.files.time_words import part_named
 
 _SERIES_WORDS = {"entity", "sensor", "series", "variable", "channel", "meter", "statistic", "metric"}
 _MOST_LABELS = 8
@@ -64,6 +66,18 @@ def advice_if_label(block: Block, name: str) -> str | None:
     for column in _label_columns(block, ("text",)):
         if found := next((cell for cell in set(block.cells(column)) if folded(cell) == folded(name)), None):
             return f"That is a label: set {_where(block, column, found)} and name the values' column."
+    return None
+
+
+def advice_on_days(block: Block, line: Timeline, clock: list[int]) -> str | None:
+    """For days with no dates: if a label such as a month or a site tells them apart, how to pick one."""
+    days = (line.starts - line.starts[0]) // DAY
+    for column in _label_columns(block, ("text", "number")):
+        is_label = block.kinds[column] == "text" or part_named(block.names[column]) == "month"
+        if column not in clock and is_label and len(set(block.sample(column, 30))) > 1:
+            labels = np.array(block.cells(column), dtype=object)[line.rows]
+            if not ((labels[1:] != labels[:-1]) & (np.diff(days) == 0)).any():
+                return _advice(block, column)
     return None
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import cell_at, words_of
-from hubgraph.series.files.counters import counts_in
+from hubgraph.series.files.counters import counts_in, without_dotted_clock
 from hubgraph.series.files.declared_zones import offsets_beside
 from hubgraph.series.files.numeric_stamps import written_out
 from hubgraph.series.files.stamp_fields import Written, read_fields
@@ -104,7 +104,7 @@ def _set_clock(written: Written, counts: dict[Part, Floats], block: Block, colum
     part: Part = "hour" if "hour" in counts else "period"
     if part not in counts:
         return False
-    fields, numbers, minutes = written.start, counts[part], counts.get("minute")
+    fields, numbers, minutes = written.start, without_dotted_clock(counts[part]), counts.get("minute")
     name = block.names[columns.parts[part]]
     fields["has_clock"][:] = 1
     only_rises = not fields["has_date"].any() and minutes is None and bool((np.diff(numbers) > 0).all())

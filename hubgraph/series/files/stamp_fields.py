@@ -75,4 +75,6 @@ def _read_point(point: Point, codes: np.typing.NDArray[np.uint8]) -> dict[str, I
             number = number * 10 + (codes[:, place] - ord("0"))
         is_short_year = name == "year" and end - first == 2
         fields[name] = number + np.where(number < 70, 2000, 1900) if is_short_year else number
+        if is_short_year:
+            fields["has_short_year"] = 1
     return fields | point.fixed

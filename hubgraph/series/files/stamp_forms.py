@@ -48,7 +48,7 @@ _DATES_WITH_NO_YEAR = (
     r"(?P<first>00?)(?P<mark>/)(?P<second>00?)",
     r"(?P<first>00?)(?P<mark>\.)(?P<second>00?)\.",
 )
-_SUFFIX = r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
+_SUFFIX = r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?(?: ?(?:dst|\*))?"
 _CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<seconds>00)(?:[.,]0+)?)?{_SUFFIX}"
 _CLOCK_AFTER_DATE = rf"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,]0+)?)?)?{_SUFFIX}"
 _ZONE = (
@@ -56,7 +56,10 @@ _ZONE = (
     r"(?: ?(?P<sign>[+-])(?P<offset_hour>00?)(?::?(?P<offset_minute>00))?)?(?: ?\[[a-z_/]+\])?"
 )
 _POINTS = (
-    *(rf"{_WEEKDAY}{date}(?:(?:t|_|,? +|, ?| - |(?<=日)){_CLOCK_AFTER_DATE}{_ZONE})?" for date in _DATES),
+    *(
+        rf"{_WEEKDAY}{date}(?:(?:t|_|,? +(?:kl\.? |at |um |à )?|, ?| - |(?<=日)){_CLOCK_AFTER_DATE}{_ZONE})?"
+        for date in _DATES
+    ),
     rf"(?P<year>0000)(?P<month>00)(?P<day>00)(?:[t _-]|(?P<pvgis>:)){_CLOCK_AFTER_DATE}{_ZONE}",
     r"(?P<year>0000)[-年](?P<month>00)月?",
     *(rf"{_WEEKDAY}{date}(?:(?:,? +|(?<=日)){_CLOCK})?" for date in _DATES_WITH_NO_YEAR),
@@ -67,6 +70,7 @@ _POINTS = (
 )
 _BETWEEN = re.compile(r" ?(?:[-–—~～/至]|to|bis) ?")
 _WHOLE_HOURS = re.compile(r"(00?) ?[-–] ?(00?)")
+_WHOLE_HOUR = re.compile("00?")
 _LIKE_A_TIME = re.compile(r"0\D+0|0\W*[^\W\d]|[^\W\d]{3}\W+0")
 _NOT_DIGITS = ("month_name", "mark", "half", "zone", "sign", "pvgis")
 
@@ -115,6 +119,8 @@ def form_of(shape: str) -> Form | None:
     for between in _BETWEEN.finditer(text, first, last):
         start = _point(text, first, between.start())
         end = start and _point(text, between.end(), last)
+        if start and start.has_clock and (hour := _WHOLE_HOUR.fullmatch(text, between.end(), last)):
+            end = Point({"hour": hour.span()}) if "minute" not in start.digits else None
         if start and end and (start.has_date or not end.has_date) and start.has_year >= end.has_year:
             return Form(start, end)
     return None

@@ -72,6 +72,8 @@ def read_stamps(
     if dated and sound.any():
         if not has_year:
             start["year"][:] = end["year"][:] = typical_year.LEAP
+        if day_first is None and _put_year_first(written):
+            day_first = True
         if day_first is None:
             day_first = _is_day_first(written, local)
         if day_first is None and has_year:
@@ -165,6 +167,19 @@ def _days(fields: Fields, day_first: bool) -> tuple[Ints, Mask]:
     days = months.astype("datetime64[D]").astype(np.int64) + day - 1
     valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[D]").astype("datetime64[M]") == months)
     return days, valid & (fields["year"] >= _YEARS[0]) & (fields["year"] <= _YEARS[1])
+
+
+def _put_year_first(written: Written) -> bool:
+    """In 25-06-30, 25-07-01 it is the last number that counts the days."""
+    start, sound = written.start, written.sound
+    if not start["has_short_year"][sound].all() or not start["first"][sound].all():
+        return False
+    turns = {name: np.count_nonzero(np.diff(start[name][sound])) for name in ("first", "second", "year")}
+    if turns["year"] <= max(turns["first"], turns["second"]):
+        return False
+    for fields in (start, written.end):
+        fields["first"], fields["year"] = fields["year"] % 100, fields["first"] + 2000
+    return True
 
 
 def _is_day_first(written: Written, clock: Ints) -> bool | None:

@@ -70,8 +70,8 @@ class Table:
 
     def find(self, name: str) -> str | None:
         """The column's name as the file has it: an exact match, or else one but for case and spaces."""
-        column = self._names.match(name, self._value_columns)
-        return None if column is None else self._value_columns[column]
+        column = self._match(name, by_number=False)
+        return None if column is None else self._names.title(column)
 
     def only_name(self) -> str:
         """The column to read when none is named."""
@@ -163,11 +163,7 @@ class Table:
         return values
 
     def index_of(self, name: str) -> int:
-        index = self._names.match(name, self._value_columns)
-        if index is None:
-            numbers = [column for column in self._names.shown if self._holds_numbers(column)]
-            index = self._names.match(name, numbers, by_number=True)
-        if index is None:
+        if (index := self._match(name, by_number=True)) is None:
             raise InputError(f'{self.shown_as} has no column "{name}". {self._instead_of(name)}')
         return index
 
@@ -197,6 +193,13 @@ class Table:
         if (columns := self.timing.columns(hub_has_zone=False)) and not columns.only_counts:
             times.update(columns.all)
         return {column: name for column, name in self._names.shown.items() if column not in times}
+
+    def _match(self, name: str, *, by_number: bool) -> int | None:
+        """A column of numbers that tells the time, such as the hour, may be read as values too."""
+        if (index := self._names.match(name, self._value_columns)) is not None:
+            return index
+        numbers = {column for column in self._names.shown if self._holds_numbers(column)}
+        return self._names.match(name, numbers, by_number=by_number)
 
     def _holds_numbers(self, column: int) -> bool:
         return self.block.kinds[column : column + 1] == ["number"]

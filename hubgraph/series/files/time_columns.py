@@ -70,6 +70,7 @@ def find_time_columns(block: Block, *, hub_has_zone: bool) -> TimeColumns | None
             clock, end = _start_and_end(block, clocks) if clocks else (None, None)
             parts = calendar if clocks else calendar | counters.clock_parts(block, calendar.values())
             is_selection = "year" not in parts and counters.skips_days(block, parts)
+            is_selection |= not calendar.keys() & {"day", "day_of_year"}
             return TimeColumns(None, clock, end, parts, only_counts=is_selection)
         numeric = [column for column in range(len(block.kinds)) if holds_numeric_stamps(block, column)]
         if not dates or (numeric and not clocks and not counters.clock_parts(block, numeric)):

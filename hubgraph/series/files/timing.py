@@ -15,6 +15,7 @@ from hubgraph.series.files.given_times import evenly_spaced, on_days_from
 from hubgraph.series.files.naming import Names
 from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.remarks import note, warning
+from hubgraph.series.files.row_filter import advice_on_days
 from hubgraph.series.files.row_stamps import stamps_of
 from hubgraph.series.files.stamps import HOUR, Stamps
 from hubgraph.series.files.time_columns import TimeColumns, chosen_time_columns, find_time_columns
@@ -75,12 +76,10 @@ class Timing:
         counter = self._counter(axis)
         if counter is None or _agrees(counter, axis) or len(self.block.body) == axis.steps:
             return None
-        line = counter.calendar.line
-        is_whole = counter.stamps.dated or line.ends[-1] - line.starts[0] == DAY
-        is_hours = part_named(self.block.names[counter.columns[0]]) == "hour"
-        return (
-            counter if is_whole and (is_hours or counter.stamps.dated or line.step == axis.seconds) else None
+        is_sure = (
+            self._counts_hours(counter) or counter.stamps.dated or counter.calendar.line.step == axis.seconds
         )
+        return counter if _is_whole(counter) and is_sure else None
 
     def row_hours(self, axis: TimeAxis) -> float:
         dating = self.on_axis(axis)
@@ -110,26 +109,41 @@ class Timing:
         self, axis: TimeAxis, moved: tuple[str, pd.Timestamp] | None
     ) -> Iterator[Remark]:
         """Rows with no dates stay where they are when time.start moves the others. `moved` is such a file."""
-        place, dating, rows = self.block.grid.shown_as, self.on_axis(axis), len(self.block.body)
-        if self.options.start is not None or (dating is not None and dating.columns and dating.stamps.dated):
+        dating, rows = self.on_axis(axis), len(self.block.body)
+        has_clock = dating is not None and bool(dating.columns)
+        if self.options.start is not None or (dating is not None and has_clock and dating.stamps.dated):
             return
-        length = rows * axis.seconds
+        length = (rows - self.options.cumulative) * axis.seconds
         if dating is not None:
             length = int(dating.calendar.line.ends[-1] - dating.calendar.line.starts[0])
-            same_day = moved is not None and moved[1].date() == axis.start.date()
-            if dating.columns and (length <= DAY or same_day):
-                return
-        if length - self.options.cumulative * axis.seconds <= axis.steps * axis.seconds:
+        if length <= max(axis.steps * axis.seconds, DAY if has_clock else 0):
             return
-        new_year = axis.start.tz_localize(None).normalize().replace(month=1, day=1)
-        begins = f"it has no dates, so its {rows:,} rows are read from the first, though the hub starts"
-        has_dates = any(part_named(name) in ("month", "day") for name in self.block.names[:20])
-        has_clock = dating is not None and bool(dating.columns)
-        is_at_new_year = axis.start.day_of_year == 1 and (has_clock or not axis.clock[0])
-        if moved is not None:
-            yield warning(place, f"{begins} later than {moved[0]} does. {_SET_START.format(moved[1])}")
-        elif (rows in _ROWS_OF_A_YEAR or has_dates) and not is_at_new_year:
-            yield warning(place, f"{begins} on {axis.label(0)}. {_SET_START.format(new_year)}")
+
+        place, start = self.block.grid.shown_as, axis.start.tz_localize(None)
+        start = start.normalize() if has_clock else start
+        parts = {part_named(name) for name in self.block.names[:20]}
+        begins = f"it has no dates, so its {rows:,} rows are read from the first"
+        if (
+            dating is not None
+            and has_clock
+            and (advice := advice_on_days(self.block, dating.calendar.line, dating.columns))
+        ):
+            if "month" in parts and start.month > 1:
+                raise InputError(
+                    f"{place} has months but no days. {advice} Or set time_column: false to read it by position."
+                )
+            yield warning(place, f"{begins}. {advice} Or give the file the start of its first row.")
+        elif moved is not None and moved[1] < start:
+            yield warning(
+                place, f"{begins}, though the hub starts later than {moved[0]}. {_SET_START.format(moved[1])}"
+            )
+        elif rows in _ROWS_OF_A_YEAR or parts & {"month", "day"}:
+            is_month = rows not in _ROWS_OF_A_YEAR and "month" not in parts
+            origin = start.normalize().replace(month=start.month if is_month else 1, day=1)
+            if origin != start:
+                yield warning(
+                    place, f"{begins}, though the hub starts on {axis.label(0)}. {_SET_START.format(origin)}"
+                )
 
     def title(self, columns: list[int]) -> str:
         return " + ".join(self.block.names[column] or f"column {column + 1}" for column in columns)
@@ -166,14 +180,20 @@ class Timing:
 
     def _is_in_doubt(self, counter: Dating, axis: TimeAxis) -> bool:
         """A short count from 0 or 1, with a row for each step, only numbers the steps."""
-        line = counter.calendar.line
-        is_whole = counter.stamps.dated or line.ends[-1] - line.starts[0] == DAY
-        is_hours = part_named(self.block.names[counter.columns[0]]) == "hour"
-        if len(self.block.body) == axis.steps:
-            return bool(line.starts[0] % DAY) or (
-                is_whole and (is_hours or line.step == axis.seconds) and len(counter.columns) == 1
-            )
-        return is_hours or is_whole or axis.clock[0] != 0
+        line, is_hours = counter.calendar.line, self._counts_hours(counter)
+        if len(self.block.body) != axis.steps:
+            return is_hours or _is_whole(counter) or axis.clock[0] != 0
+        is_one_clock = len(counter.columns) == 1 and (is_hours or line.step == axis.seconds)
+        return bool(line.starts[0] % DAY) or (is_one_clock and _is_whole(counter))
+
+    def _counts_hours(self, counter: Dating) -> bool:
+        return part_named(self.block.names[counter.columns[0]]) == "hour"
+
+
+def _is_whole(counter: Dating) -> bool:
+    """Whether the count runs through a day, or has dates."""
+    line = counter.calendar.line
+    return counter.stamps.dated or bool(line.ends[-1] - line.starts[0] == DAY)
 
 
 def _agrees(dating: Dating, axis: TimeAxis) -> bool:

@@ -58,6 +58,12 @@ HOURS = "hour,x\n" + "".join(f"{hour},{hour % 7}\n" for hour in range(24))
         (stamped("time,x,x", "3,9", "4,9"), DAY, {"column": "x"}, [3, 4]),
         (stamped("time,kind,x", "in,3", "in,4") + stamped("", "out,1", "out,0"), DAY, {}, [3, 4]),
         (stamped("time,meter,x", "11,3", "11,4") + stamped("", "12,1", "12,0"), DAY, {"column": "x"}, [3, 4]),
+        (
+            "site,hour,x\n" + "".join(f"{s},{h},{3 + h % 2}\n" for s in "ab" for h in range(24)),
+            DAY,
+            {},
+            [3, 4],
+        ),
         (TWO_SENSORS, DAY, {"column": "state"}, [3, 4]),
         ("date," + ",".join(f"{h}:00" for h in range(24)) + "\n2025-01-15" + ",3,4" * 12, DAY, {}, [3, 4]),
         (HOURS, "2025-01-15T03:00 24", {"column": "x"}, [3, 4]),
@@ -77,6 +83,18 @@ def test_an_unstamped_file_beside_one_that_the_start_moves(in_hub, tmp_path):
     text, time, top = "x\n0\n0\n3\n4\n", "2025-01-15T02:00 2", {"data": "dated.csv"}
     assert in_hub(text, time, top=top, **advised(complaint(in_hub, text, time, top=top))).values == [3, 4]
     assert not in_hub(text, DAY, top=top).warnings
+
+
+def test_dates_that_repeat_are_refused_at_any_time_of_day(in_hub):
+    with pytest.raises(InputError, match=r"stands twice.*time_column"):
+        in_hub("date,x\n2025-01-15,1\n2025-01-15,2\n2025-01-15,2\n2025-01-16,5\n", "2025-01-15T12:00 1 1h")
+
+
+def test_months_with_no_days(in_hub):
+    text = "month,hour,x\n" + "".join(f"{m},{h},{m * 100 + h}\n" for m in (1, 7) for h in range(24))
+    with pytest.raises(InputError, match=r"where.*time_column"):
+        in_hub(text, "2025-07-09 2", column="x")
+    assert in_hub(text, "2025-07-09 2", column="x", where={"month": 7}).values == [700, 701]
 
 
 def test_hours_of_a_day_are_a_clock_if_position_cannot_be_meant(in_hub):

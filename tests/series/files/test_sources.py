@@ -93,6 +93,15 @@ BY_THE_HUBS_CLOCK = {
         step="30min",
     ),
     "Nord Pool": lines("Prices\n,Hours,SYS,x", "{t:%d-%m-%Y},{t:%H}\xa0-\xa0{end:%H},1,{v}"),
+    "hours in the stamp": lines("Dato;x", "{t:%Y-%m-%d} Kl. {t:%H}-{end:%H};{v}"),
+    "hours after the date": lines("Dato;x", "{t:%d.%m.%Y} {t:%H} - {end:%H};{v}"),
+    "dotted clock": lines("Dato;Kl;x", "{t:%d.%m.%Y;%H.%M};{v}", count=288, step="15min"),
+    "short year first": lines("t,x", "{t:%y-%m-%d %H:%M},{v}"),
+    "AEMO report": lines(
+        "C,NEMP,DISPATCH,AEMO,PUBLIC,2025/07/03,04:05:00,1,V1\nI,DISPATCH,PRICE,4,SETTLEMENTDATE,REGIONID,x",
+        'D,DISPATCH,PRICE,4,"{end:%Y/%m/%d %H:%M:%S}",NSW1,{v}',
+        foot='C,"END OF REPORT",75',
+    ),
     "SMARD": lines("Datum von;Datum bis;x", "{t:%d.%m.%Y %H:%M};{end:%d.%m.%Y %H:%M};{v}"),
     "ENTSO-E": lines(
         '"MTU (CET/CEST)","Area","x"', '"{t:%d/%m/%Y %H:%M:%S} - {end:%d/%m/%Y %H:%M:%S}","DE","{v}"'
