@@ -1,56 +1,98 @@
-"""Time reading a year of quarter hours against pandas.read_csv with date parsing.
+"""Time reading files of quarter hours against pandas.read_csv, which is told how to make their stamps.
 
-python benchmarks/reading.py [FILE]
+python benchmarks/reading.py
 
-FILE, if given, has local stamps for 2020 in Europe/Berlin in its first column.
+Each layout is read at one year and at ten, as a hub reads it: with every check of stamps, units and values.
 """
 
-import sys
 import tempfile
+import time
 import timeit
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hubgraph.series.axis import TimeAxis
-from hubgraph.series.files.options import FileOptions
-from hubgraph.series.files.table import read_table
+from hubgraph.series.columns import ColumnOptions, Files, Wanted, read_column
+from hubgraph.series.stated_units import Given
+from hubgraph.series.units import Units
 
 START = pd.Timestamp("2020-01-01", tz="Europe/Berlin")
 STEP = pd.Timedelta("15min")
-STEPS = 366 * 96
+YEAR = 366 * 96
+SERIES = ["power", "heat", "power_price", "gas_price"]
+PARTS = ["year", "month", "day", "hour", "minute"]
 
 
-def write_year(path: Path) -> None:
-    values = np.random.default_rng(0).uniform(5, 150, (STEPS, 4)).round(3)
-    stamps = TimeAxis(START, STEP, STEPS).index.tz_localize(None).rename("time")
-    pd.DataFrame(values, stamps, ["power", "heat", "power_price", "gas_price"]).to_csv(path)
+@dataclass(frozen=True)
+class Layout:
+    """How the times are written, how pandas reads them back, and the file's dialect."""
+
+    write: Callable[[pd.DatetimeIndex], dict[str, Any]]
+    read: Callable[[pd.DataFrame], object]
+    dialect: dict[str, Any] = field(default_factory=dict)
+    timezone: str | None = None
 
 
-def with_hubgraph(path: Path) -> None:
-    table = read_table(path, FileOptions(), path.name)
-    axis = TimeAxis(START, STEP, STEPS)
-    for name in table.names:
-        table.column(name, axis)
+def iso(stamps: pd.DatetimeIndex) -> dict[str, Any]:
+    return {"time": stamps.tz_localize(None)}
 
 
-def with_pandas(path: Path) -> None:
-    pd.read_csv(path, index_col=0, parse_dates=True)
+LAYOUTS = {
+    "ISO stamps": Layout(iso, lambda frame: pd.to_datetime(frame["time"])),
+    "quoted cells": Layout(iso, lambda frame: pd.to_datetime(frame["time"]), {"quoting": 1}),
+    "date; time; 1,5": Layout(
+        lambda stamps: {"date": stamps.strftime("%d.%m.%Y"), "time": stamps.strftime("%H:%M")},
+        lambda frame: pd.to_datetime(frame["date"], dayfirst=True) + pd.to_timedelta(frame["time"] + ":00"),
+        {"sep": ";", "decimal": ","},
+    ),
+    "year, month, ...": Layout(
+        lambda stamps: {part: getattr(stamps.tz_convert("UTC"), part) for part in PARTS},
+        lambda frame: pd.to_datetime(frame[PARTS]),
+        timezone="UTC",
+    ),
+    "Unix time": Layout(
+        lambda stamps: {"time": stamps.as_unit("s").asi8},
+        lambda frame: pd.to_datetime(frame["time"], unit="s"),
+    ),
+    "no stamps": Layout(lambda stamps: {}, lambda frame: None),
+}
 
 
-def report(path: Path) -> None:
+def seconds(layout: Layout, steps: int, path: Path) -> tuple[float, float]:
+    """The CPU time that hubgraph and pandas take."""
+    values = np.random.default_rng(0).uniform(5, 150, (len(SERIES), steps)).round(3)
+    columns = layout.write(TimeAxis(START, STEP, steps).index) | dict(zip(SERIES, values, strict=True))
+    pd.DataFrame(columns).to_csv(path, index=False, **layout.dialect)
+
+    def with_hubgraph() -> None:
+        files, axis = Files(path.parent), TimeAxis(START, STEP, steps)
+        for name, written in zip(SERIES, values, strict=True):
+            options = ColumnOptions(file=path.name, column=name, timezone=layout.timezone)
+            _, read = read_column(files, options, axis, Wanted("power", Given(), Units()), [])
+            assert abs(read - written).max() < 1e-9
+
+    def with_pandas() -> None:
+        layout.read(pd.read_csv(path, **layout.dialect))
+
     ours, theirs = (
-        min(timeit.repeat(lambda read=read: read(path), "gc.enable()", number=1, repeat=15))
+        min(
+            timeit.repeat(read, "gc.enable()", time.process_time, number=1, repeat=max(3, 10 * YEAR // steps))
+        )
         for read in (with_hubgraph, with_pandas)
     )
-    print(f"hubgraph {ours * 1e3:.0f} ms, pandas {theirs * 1e3:.0f} ms, ratio {ours / theirs:.2f}")
+    return ours, theirs
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        report(Path(sys.argv[1]))
-    else:
-        with tempfile.TemporaryDirectory() as folder:
-            write_year(Path(folder, "year.csv"))
-            report(Path(folder, "year.csv"))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, layout in LAYOUTS.items():
+            (one, peer), (ten, peer_ten) = (seconds(layout, n * YEAR, Path(folder, "a.csv")) for n in (1, 10))
+            print(
+                f"{name:18} a year {one * 1e3:3.0f} ms, {one / peer:.1f} times pandas; "
+                f"ten years {ten / one:4.1f} times as long, {ten / peer_ten:.1f} times pandas"
+            )

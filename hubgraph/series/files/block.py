@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from hubgraph.series.axis import Floats
 from hubgraph.series.files.cells import (
     Grid,
@@ -19,6 +21,7 @@ from hubgraph.series.files.cells import (
 from hubgraph.series.files.lines import SplitLines
 
 _LONG_TABLE = 1000
+_HEAD = 600
 _MOST_HEADER_ROWS = 4
 _LONGEST_FOOTER = 40
 LONGEST_PREAMBLE = 200
@@ -35,6 +38,7 @@ class Block:
     blank_rows_after: int
     skipped: list[str]
     _plain: dict[str, dict[int, Floats]] = field(default_factory=dict, init=False)
+    _heads: dict[int, list[str]] = field(default_factory=dict, init=False)
     _samples: dict[int, list[Row]] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -94,9 +98,8 @@ class Block:
     def rows(self) -> Sequence[Row]:
         rows = self.grid.rows
         if isinstance(rows, SplitLines) and len(self.body) >= _LONG_TABLE:
-            if self.body[-1] - self.body[0] + 1 == len(self.body):
-                return rows[self.body[0] : self.body[-1] + 1]
-            return SplitLines([rows.lines[index] for index in self.body], rows.delimiter)
+            is_unbroken = self.body[-1] - self.body[0] + 1 == len(self.body)
+            return rows[self.body[0] : self.body[-1] + 1] if is_unbroken else rows[np.array(self.body)]
         return [rows[index] for index in self.body]
 
     def sample(self, column: int, count: int) -> list[str]:
@@ -105,8 +108,15 @@ class Block:
             self._samples[count] = sample_of(self.rows, count)
         return [cell for row in self._samples[count] if (cell := cell_at(row, column).strip())]
 
-    def head(self, column: int, count: int) -> list[str]:
-        return [cell_at(row, column).strip() for row in self.rows[:count]]
+    def head(self, column: int) -> list[str]:
+        """The first cells: enough for two days of five minutes."""
+        if column not in self._heads:
+            rows = self.rows[:_HEAD]
+            cells = (
+                rows.cells(column) if isinstance(rows, SplitLines) else [cell_at(row, column) for row in rows]
+            )
+            self._heads[column] = list(map(str.strip, cells))
+        return self._heads[column]
 
     @cached_property
     def overlong_rows(self) -> dict[int, str]:

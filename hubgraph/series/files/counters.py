@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -16,7 +17,6 @@ Parts = dict[Part, int]
 # H7, Hour 7, 7h, and 2A or 02X for the hour that the clock repeats.
 _COUNT = re.compile(r"[^\d,.+-]{0,9}(\d{1,6}(?:[.,]\d+)?)[^\d,.]{0,5}|(\d+e-\d+)")
 _DAY_LENGTHS = (24, 48, 96, 144, 288)
-_HEAD = 600
 _FIRST_COLUMNS = 12
 _LIMITS: dict[Part, tuple[int, int]] = {
     "year": (0, 2200),
@@ -31,12 +31,17 @@ _LIMITS: dict[Part, tuple[int, int]] = {
 
 def counts_in(cells: list[str]) -> Floats:
     """The number that each cell holds or names, or NaN."""
+    with suppress(ValueError):
+        numbers = np.array(cells, dtype=np.float64)
+        return np.where((numbers >= 0) & (numbers < 1e6), numbers, np.nan)
     by_text = {cell: _count(cell) for cell in set(cells)}
     return np.array([by_text[cell] for cell in cells], dtype=np.float64)
 
 
 def without_dotted_clock(counts: Floats) -> Floats:
     """13.45 among 13.15 and 13.30 is the time 1345. Among 13.25 and 13.5 it would count hours."""
+    if not (counts % 1).any() or not (counts <= 24).any():
+        return counts
     minutes = set(np.round(counts[~np.isnan(counts)] % 1 * 100).tolist())
     is_clock = 30 in minutes and minutes <= set(range(0, 60, 5)) and np.nanmax(counts) <= 24
     return np.round(counts * 100) if is_clock else counts
@@ -125,7 +130,7 @@ def _count(cell: str) -> float:
 
 
 def _head(block: Block, column: int) -> Floats:
-    return counts_in(block.head(column, _HEAD))
+    return counts_in(block.head(column))
 
 
 def _candidates(block: Block) -> list[int]:

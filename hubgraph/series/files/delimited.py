@@ -6,6 +6,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from hubgraph.errors import InputError
 from hubgraph.series.files import size_limits
 from hubgraph.series.files.cells import VALUES, Grid, Row, is_comment, kind_of, width_of
@@ -18,7 +20,8 @@ from hubgraph.series.files.records import is_json, read_json
 _DELIMITERS = "\t;|,"
 _SAMPLED_LINES = 40
 _SAMPLED_CHARACTERS = 600
-_LONG_TEXT = 1000
+_LONG_TEXT = 20_000
+_DECLARED = re.compile(r'"?sep=([^"\n])"?[;,\t]*(?=\n|$)', re.IGNORECASE)
 _UNUSED_MARK = "\x1f"
 
 
@@ -29,43 +32,55 @@ def read_delimited(data: bytes, options: FileOptions, shown_as: str) -> Grid:
     if re.match(r"\s*(<[?!a-zA-Z][^\n]*>|%PDF)", text[:500]):
         raise InputError(f"{shown_as} is not a table. Save it as CSV or xlsx.")
     size_limits.check_shape(text.count("\n"), 1, shown_as)
-    lines = text.split("\n")
-    if text.endswith("\n"):
-        lines.pop()
-    declared = re.fullmatch(r'"?sep=([^"])"?[;,\t]*', lines[0], re.IGNORECASE)
+    declared = _DECLARED.match(text)
     if declared:
-        lines[0] = ""
+        text = text[declared.end() :]
     delimiter = options.delimiter or (
-        declared[1] if declared else _find_delimiter(lines, options.decimal, shown_as)
+        declared[1] if declared else _find_delimiter(_sampled_lines(text), options.decimal, shown_as)
     )
-    numbers: Sequence[int] = range(1, len(lines) + 1)
-    rows: Sequence[Row]
-    if delimiter is None:
-        rows = [[line.strip().strip('"')] for line in lines]
-    elif delimiter != " " and '"' in text and (bare := _without_quotes(lines, delimiter)):
-        rows = bare
-    elif delimiter == " " or '"' in text:
-        size_limits.check_shape(len(lines), text.count(delimiter) // len(lines) + 1, shown_as)
-        rows, numbers = _split_quoted(lines, delimiter)
-    else:
-        rows = SplitLines(lines, delimiter)
+    rows, numbers = _rows(text, delimiter, shown_as)
     size_limits.check_shape(len(rows), width_of(rows), shown_as)
     facts: dict[str, object] = {"format": "csv", "encoding": encoding, "delimiter": delimiter}
     return Grid(shown_as, rows, numbers, facts, delimiter)
 
 
-def _without_quotes(lines: list[str], delimiter: str) -> SplitLines | None:
-    """A long text whose every cell is quoted, with a mark that no cell holds between the cells."""
-    if len(lines) < _LONG_TEXT:
+def _rows(text: str, delimiter: str | None, shown_as: str) -> tuple[Sequence[Row], Sequence[int]]:
+    """The rows, and the line on which each begins."""
+    if delimiter is not None and delimiter != " " and delimiter.isascii():
+        rows = _without_quotes(text, delimiter) if '"' in text else SplitLines.of(text, delimiter)
+        if rows is not None:
+            return rows, range(1, len(rows) + 1)
+    lines = text.removesuffix("\n").split("\n")
+    if delimiter is None:
+        return [[line.strip().strip('"')] for line in lines], range(1, len(lines) + 1)
+    size_limits.check_shape(len(lines), text.count(delimiter) // len(lines) + 1, shown_as)
+    return _split_quoted(lines, delimiter)
+
+
+def _without_quotes(text: str, delimiter: str) -> SplitLines | None:
+    """A long text whose quotes each enclose a whole cell, with a mark that no cell holds between cells."""
+    if len(text) < _LONG_TEXT or _UNUSED_MARK in text or f"{delimiter} " in text[-2000:]:
         return None
-    head, head_lines = _split_quoted(lines[:_SAMPLED_LINES], delimiter)
-    text = "\n".join(lines[_SAMPLED_LINES:]).rstrip("\n")
-    if len(head_lines) != _SAMPLED_LINES or text[:1] + text[-1:] != '""' or _UNUSED_MARK in text:
+    codes = np.frombuffer(f"\n{text}\n".encode(errors="replace"), dtype=np.uint8).copy()
+    is_quote = codes == ord('"')
+    quotes = np.flatnonzero(is_quote)
+    neighbours = np.append(codes[quotes[::2] - 1], codes[quotes[1::2] + 1])
+    is_inside = np.logical_xor.accumulate(is_quote)
+    if (is_inside & (codes == ord("\n"))).any() or not np.isin(neighbours, [ord(delimiter), ord("\n")]).all():
         return None
-    bare = text[1:-1].replace(f'"{delimiter}"', _UNUSED_MARK)
-    if bare.count("\n") != bare.count('"\n"') or '"' in (bare := bare.replace('"\n"', "\n")):
-        return None
-    return SplitLines([*map(_UNUSED_MARK.join, head), *bare.split("\n")], _UNUSED_MARK)
+    codes[(codes == ord(delimiter)) & ~is_inside] = ord(_UNUSED_MARK)
+    return SplitLines.of(codes[1:-1].tobytes().translate(None, b'"').decode(), _UNUSED_MARK)
+
+
+def _sampled_lines(text: str) -> list[str]:
+    """The first lines, and about as many spread over the rest."""
+    *lines, rest = text.split("\n", _SAMPLED_LINES)
+    start = 0
+    while start < len(rest):
+        end = rest.find("\n", start) % (len(rest) + 1)
+        lines.append(rest[start:end])
+        start = rest.find("\n", max(end, start + len(rest) // _SAMPLED_LINES)) % (len(rest) + 1) + 1
+    return lines
 
 
 def _split_quoted(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
@@ -105,8 +120,7 @@ def _holds_rows(lines: list[str], delimiter: str) -> bool:
 
 def _find_delimiter(lines: list[str], decimal: str | None, shown_as: str) -> str | None:
     """The mark that leaves the most text standing as numbers and times. None for a single column."""
-    spread = lines[_SAMPLED_LINES :: len(lines) // _SAMPLED_LINES + 1]
-    filled = [line[:_SAMPLED_CHARACTERS] for line in lines[:_SAMPLED_LINES] + spread if line.strip()]
+    filled = [line[:_SAMPLED_CHARACTERS] for line in lines if line.strip()]
     sample = [line for line in filled if not is_comment([line])]
     scores = {mark: sum(_value_share(line, mark) for line in sample if mark in line) for mark in _DELIMITERS}
     best = max(scores, key=lambda mark: round(scores[mark], 6))

@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from hubgraph.errors import InputError
 from hubgraph.series.files.block import LONGEST_PREAMBLE, Block
 from hubgraph.series.files.cells import (
@@ -75,7 +77,10 @@ def find_block(grid: Grid, header_line: int | None) -> Block:
 
 def _after_preamble(rows: Sequence[Row]) -> int:
     """The row below the last header that has a table of another shape above it, or else 0."""
-    shapes = [_shape(row) for row in rows[:LONGEST_PREAMBLE]]
+    head = list(rows[:LONGEST_PREAMBLE])
+    if all(row[0][:1].isdigit() for row in head[2:]):
+        return 0
+    shapes = [_shape(row) for row in head]
     start = 0
     for index, (shape, below) in enumerate(itertools.pairwise(shapes)):
         is_header = shape is None and sum(map(bool, rows[index])) > 1 and not is_comment(rows[index])
@@ -143,6 +148,11 @@ def _is_data(row: Row, kinds: list[Kind]) -> bool:
         leading = kinds.index("time")
         if kind_of(cell_at(row, leading)) == "time":
             return True
+        pairs = set(zip(map(kind_of, row), kinds, strict=False))
+        if {("text", "time"), ("text", "number")} <= pairs and not cell_at(row, leading).strip()[
+            :1
+        ].isdigit():
+            return False  # a header, though it may hold a number
         # A stamp that is mistyped or left out must not pass for a title or a footer.
         if "number" not in kinds[:leading]:
             others = [kind_of(cell) for cell in row[leading + 1 :]]
@@ -211,8 +221,14 @@ def _find_header(rows: Sequence[Row], first: int, last: int, kinds: list[Kind]) 
 
 def _body(grid: Grid, header: int | None, span: range, kinds: list[Kind]) -> list[int]:
     rows = grid.rows
-    openings = rows.lines if isinstance(rows, SplitLines) else [row[0] for row in rows]
-    odd = [index for index in span if not openings[index][:1].isdigit()]
+    if isinstance(rows, SplitLines):
+        own = rows[span.start : span.stop]
+        is_plain = own.opens_with_a_digit(0)
+        if "time" in kinds and kinds[0] != "time":
+            is_plain |= own.opens_with_a_digit(kinds.index("time")) & ~own.opens_with("#/")
+        odd = (np.flatnonzero(~is_plain) + span.start).tolist()
+    else:
+        odd = [index for index in span if not rows[index][0][:1].isdigit()]
     names = None if header is None else rows[header]
     dropped = {index for index in odd if (row := rows[index]) == names or is_comment(row)}
     if "time" in kinds:

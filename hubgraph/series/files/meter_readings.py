@@ -24,8 +24,9 @@ def energy_between(readings: Floats, times: Ints, fill: Fill | None) -> Floats:
 def only_rises(values: Floats, *, counts_energy: bool) -> bool:
     """Whether values, in order of time, look like a register's and not like a profile."""
     moves = np.diff(values[values > 0])
-    rises = moves[moves > 0]
-    if len(rises) < max(3, len(moves) / 10) or (moves < 0).sum() > len(moves) / 200:
+    if np.count_nonzero(moves < 0) > len(moves) / 200:
+        return False
+    if len(rises := moves[moves > 0]) < max(3, len(moves) / 10):
         return False
     # A few hours of any profile may rise, but not from so far above zero.
     if np.nanmin(values[values > 0]) > (20 if counts_energy else 120) * rises.mean():

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _WITH_DECIMAL = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+_TO_ONES = str.maketrans("23456789", "1" * 8)
 _SAMPLED_ROWS = 50
 
 
@@ -93,11 +95,17 @@ def _decimal_mark(cells: list[str], block: Block, column: int) -> str:
 def _evidence(cells: Iterable[str]) -> str | None:
     """The mark under which more of the cells are numbers, if there is one."""
     votes: Counter[str] = Counter()
-    for cell in cells:
-        if "." in cell or "," in cell:
-            text = _tidy(cell)
-            votes.update(mark for mark, pattern in _WITH_DECIMAL.items() if pattern.fullmatch(text))
+    for shape, count in Counter("\n".join(cells).translate(_TO_ONES).split("\n")).items():
+        for mark in _marks_that_fit(shape):
+            votes[mark] += count
     return None if votes["."] == votes[","] else votes.most_common(1)[0][0]
+
+
+@lru_cache(maxsize=4096)
+def _marks_that_fit(cell: str) -> list[str]:
+    if "." not in cell and "," not in cell:
+        return []
+    return [mark for mark, pattern in _WITH_DECIMAL.items() if pattern.fullmatch(_tidy(cell))]
 
 
 def _tidy(cell: str) -> str:

@@ -7,17 +7,18 @@ import numpy as np
 from hubgraph.series.axis import DAY, Floats
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.numerals import read_numbers
+from hubgraph.series.files.stamp_fields import NO_SUCH_STAMP, Written, parts_of
 from hubgraph.series.files.time_words import names_a_time
 
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?")
 _EXCEL_EPOCH_DAYS = 25_569
-# The range of each kind of number, its seconds, its origin, and the zone that it implies.
+# The range of each kind of number, its seconds, its origin, and whether it is in UTC.
 _SCALES = (
-    (1e4, 1e5, DAY, _EXCEL_EPOCH_DAYS, ""),
-    (1e8, 1e10, 1, 0, "Z"),
-    (1e11, 1e13, 1e-3, 0, "Z"),
-    (1e14, 1e16, 1e-6, 0, "Z"),
-    (1e17, 1e19, 1e-9, 0, "Z"),
+    (1e4, 1e5, DAY, _EXCEL_EPOCH_DAYS, False),
+    (1e8, 1e10, 1, 0, True),
+    (1e11, 1e13, 1e-3, 0, True),
+    (1e14, 1e16, 1e-6, 0, True),
+    (1e17, 1e19, 1e-9, 0, True),
 )
 
 
@@ -33,7 +34,7 @@ def holds_numeric_stamps(block: Block, column: int) -> bool:
     if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|[1-9]\d{8,18}(\.\d+)?|[\d.]{6,}[eE][-+]?\d+", cells[0]):
         return False
     try:
-        values = np.array([float(cell.replace(",", ".")) for cell in block.head(column, 30) if cell])
+        values = np.array([float(cell.replace(",", ".")) for cell in block.head(column)[:30] if cell])
     except ValueError:
         return False
     seconds, _ = _seconds(values)
@@ -48,31 +49,40 @@ def holds_numeric_stamps(block: Block, column: int) -> bool:
     return bool(is_on_the_minute or (column == 0 and values[0] > 1e9 and np.ptp(steps) < step / 10))
 
 
-def written_out(block: Block, column: int) -> list[str]:
-    """The column's cells, with numeric stamps as dates and times."""
-    cells = block.cells(column)
-    if column >= len(block.kinds) or block.kinds[column] != "number":
+def written_out(cells: list[str], block: Block, column: int) -> list[str]:
+    """Some of the column's cells, with compact stamps such as 2024013113 as dates and times."""
+    if block.kinds[column : column + 1] != ["number"] or not _are_compact(block.sample(column, 30)):
         return cells
+    cells = [cell.strip() for cell in cells]
+    return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells]
+
+
+def read_moments(block: Block, column: int) -> Written | None:
+    """The stamps of a column of Unix times or day numbers. None if it is no such column."""
     sample = block.sample(column, 30)
-    if _are_compact(sample):
-        cells = [cell.strip() for cell in cells]
-        return [
-            f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells
-        ]
-    seconds, zone = _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
-    known = ~np.isnan(seconds)
-    texts = np.where(known, seconds, 0).astype(np.int64).astype("datetime64[s]").astype(str).tolist()
-    return [text + zone if good else cell for text, good, cell in zip(texts, known, cells, strict=True)]
+    if block.kinds[column : column + 1] != ["number"] or _are_compact(sample):
+        return None
+    seconds, is_utc = _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
+    written = Written.empty(len(seconds))
+    written.mark(np.isnan(seconds), NO_SUCH_STAMP)
+    days, clock = np.divmod(np.nan_to_num(seconds).astype(np.int64), DAY)
+    fields = written.start
+    fields["year"], fields["month"], fields["day"] = parts_of(days)
+    fields["hour"], fields["minute"], fields["seconds"] = clock // 3600, clock // 60 % 60, clock % 60
+    for name in ("present", "has_date", "has_year", "has_clock"):
+        fields[name][:] = 1
+    fields["sign"][:] = is_utc
+    return written
 
 
 def _are_compact(cells: list[str]) -> bool:
     return sum(_COMPACT.fullmatch(cell) is not None for cell in cells) > 0.9 * len(cells)
 
 
-def _seconds(values: Floats) -> tuple[Floats, str]:
+def _seconds(values: Floats) -> tuple[Floats, bool]:
     """Seconds since 1970 at the scale that most of the values have, and NaN for the others."""
-    for low, high, scale, origin, zone in _SCALES:
+    for low, high, scale, origin, is_utc in _SCALES:
         inside = (low <= values) & (values < high)
         if inside.sum() > len(values) / 2:
-            return np.round((np.where(inside, values, np.nan) - origin) * scale), zone
-    return np.full(len(values), np.nan), ""
+            return np.round((np.where(inside, values, np.nan) - origin) * scale), is_utc
+    return np.full(len(values), np.nan), False

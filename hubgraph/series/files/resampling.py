@@ -49,6 +49,10 @@ def cut_into_pieces(line: Timeline) -> Pieces:
 
 def overlaps(pieces: Pieces, starts: Ints, ends: Ints) -> Overlaps:
     """The steps must lie within the pieces."""
+    skipped = int(np.searchsorted(pieces.edges, starts[0]))
+    own = pieces.edges[skipped : skipped + len(starts) + 1]
+    if np.array_equal(own[:-1], starts) and np.array_equal(own[1:], ends):
+        return Overlaps(np.arange(len(starts)), np.arange(len(starts)) + skipped, np.ones(len(starts)))
     first = np.searchsorted(pieces.edges, starts, side="right") - 1
     if (pieces.edges[first + 1] >= ends).all():
         return Overlaps(np.arange(len(starts)), first, np.ones(len(starts)))

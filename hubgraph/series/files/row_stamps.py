@@ -4,14 +4,15 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import cell_at, words_of
 from hubgraph.series.files.counters import counts_in, without_dotted_clock
 from hubgraph.series.files.declared_zones import offsets_beside
-from hubgraph.series.files.numeric_stamps import written_out
-from hubgraph.series.files.stamp_fields import Written, read_fields
+from hubgraph.series.files.numeric_stamps import read_moments, written_out
+from hubgraph.series.files.stamp_fields import Written, parts_of, read_fields
 from hubgraph.series.files.stamps import HOUR, Stamps, read_stamps
 from hubgraph.series.files.time_columns import MIDNIGHT, TimeColumns
 from hubgraph.series.files.time_words import Part, names_an_end
@@ -25,8 +26,7 @@ def stamps_of(block: Block, columns: TimeColumns, day_first: bool | None) -> Sta
     def shown(row: int) -> str:
         return " ".join(cell_at(block.rows[row], column).strip() for column in columns.start)
 
-    cells = _joined(block, columns)
-    written = Written.empty(len(block.body)) if cells is None else read_fields(cells)
+    written = _written(block, columns)
     counts = {part: _counts(block, column, part) for part, column in columns.parts.items()}
     for numbers in counts.values():
         written.mark(np.isnan(numbers), "is not a date or a time. Check time_column.")
@@ -41,24 +41,40 @@ def stamps_of(block: Block, columns: TimeColumns, day_first: bool | None) -> Sta
     return replace(stamps, are_numbered=numbered)
 
 
-def _joined(block: Block, columns: TimeColumns) -> list[str] | None:
-    """One text a row, in a form that `stamp_forms` knows."""
-    cells = None if columns.stamp is None else written_out(block, columns.stamp)
-    if cells is not None and (columns.clock is not None or columns.parts):
-        # A date is often written in the day's first row only.
-        bare = {cell: MIDNIGHT.sub("", cell.strip()) for cell in set(cells)}
-        cells = [bare[cell] for cell in cells]
-        for row in range(1, len(cells)) if "" in bare.values() else ():
-            cells[row] = cells[row] or cells[row - 1]
+def _written(block: Block, columns: TimeColumns) -> Written:
+    written = Written.empty(len(block.body))
+    everyone = np.arange(len(block.body))
+    if columns.stamp is not None and (columns.clock is not None or columns.parts):
+        written.add(*_dates(block, columns.stamp))
+    elif columns.stamp is not None:
+        written = _stamps(block, columns.stamp)
     if columns.clock is not None:
-        clocks = block.cells(columns.clock)
-        plain = {clock: _plain_clock(clock) for clock in set(clocks)}
-        clocks = [plain[clock] for clock in clocks]
-        cells = clocks if cells is None else list(map(" ".join, zip(cells, clocks, strict=True)))
-    if cells is not None and columns.end is not None:
-        ends = [cell.strip() for cell in block.cells(columns.end)]
-        cells = [f"{start.strip()} ~ {end}" if end else start for start, end in zip(cells, ends, strict=True)]
-    return cells
+        rows, clocks = _distinct(block.cells(columns.clock))
+        written.add(read_fields(list(map(_plain_clock, clocks))), rows)
+    if columns.end is not None:
+        written.add(_stamps(block, columns.end), everyone, as_end=True)
+    return written
+
+
+def _stamps(block: Block, column: int) -> Written:
+    return read_moments(block, column) or read_fields(written_out(block.cells(column), block, column))
+
+
+def _dates(block: Block, column: int) -> tuple[Written, Ints]:
+    """The distinct dates, and which one each row has. A date may be written in the day's first row only."""
+    rows, dates = _distinct(block.cells(column))
+    is_blank = np.array([not date.strip() for date in dates])[rows]
+    latest = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(rows))))
+    if moments := read_moments(block, column):
+        return moments, latest
+    return read_fields([MIDNIGHT.sub("", date.strip()) for date in written_out(dates, block, column)]), rows[
+        latest
+    ]
+
+
+def _distinct(cells: list[str]) -> tuple[Ints, list[str]]:
+    rows, distinct = pd.factorize(np.array(cells, dtype=object))
+    return rows.astype(np.int64), distinct.tolist()
 
 
 def _plain_clock(cell: str) -> str:
@@ -91,12 +107,8 @@ def _set_date(written: Written, counts: dict[Part, Floats]) -> None:
         return
     if not has_year:
         years = np.full(len(years), 2000 if whole["day_of_year"].max() > 365 else 2001)
-    days = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]") + whole["day_of_year"] - 1
-    months = days.astype("datetime64[M]")
-    fields["month"][:], fields["day"][:] = (
-        months.astype(np.int64) % 12 + 1,
-        (days - months).astype(np.int64) + 1,
-    )
+    firsts = (years.clip(1900, 2200) - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
+    _, fields["month"], fields["day"] = parts_of(firsts + whole["day_of_year"].clip(1, 366) - 1)
 
 
 def _set_clock(written: Written, counts: dict[Part, Floats], block: Block, columns: TimeColumns) -> bool:
@@ -169,9 +181,7 @@ def _order_in_header(block: Block, column: int) -> bool | None:
     """Whether the day comes first, if the header shows the form, or is EnergyPlus's."""
     if order := _ORDER_IN_HEADER.search(" ".join(block.headings[column])):
         return order[1] is not None
-    is_energy_plus = block.names[column] == "Date/Time" and re.match(
-        r"\d\d/\d\d  \d", block.head(column, 1)[0]
-    )
+    is_energy_plus = block.names[column] == "Date/Time" and re.match(r"\d\d/\d\d  \d", block.head(column)[0])
     return False if is_energy_plus else None
 
 

@@ -35,6 +35,9 @@ class Timeline:
 
     def rows_within(self, starts: Ints, seconds: int) -> Ints:
         """The rows that meet any of the steps of this length."""
+        if (np.diff(starts) == seconds).all():
+            first = np.searchsorted(self.ends, starts[0], side="right")
+            return self.rows[first : np.searchsorted(self.starts, starts[-1] + seconds)]
         starts = np.sort(starts)
         step = np.minimum(np.searchsorted(starts + seconds, self.starts, side="right"), len(starts) - 1)
         return self.rows[(self.ends > starts[step]) & (self.starts < starts[step] + seconds)]

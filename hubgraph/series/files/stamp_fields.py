@@ -11,6 +11,7 @@ from hubgraph.series.files.stamp_forms import LONGEST, TO_SHAPE, Point, form_of
 
 Fields = defaultdict[str, Ints]
 
+NO_SUCH_STAMP = "is not a time stamp such as 2024-01-31 13:00"
 NO_STAMP = "the row has no time stamp"
 
 
@@ -36,13 +37,32 @@ class Written:
         self.flaws.update(dict.fromkeys(numbers[self.sound[numbers]].tolist(), why))
         self.sound[numbers] = False
 
+    def add(self, other: "Written", rows: Ints, *, as_end: bool = False) -> None:
+        """Take in what another column says. Row i of this is row `rows[i]` of the other."""
+        for own, fields in (
+            [(self.end, other.start)] if as_end else [(self.start, other.start), (self.end, other.end)]
+        ):
+            own.update({name: values[rows] for name, values in fields.items() if values.any()})
+        for why in set(other.flaws.values()) - ({NO_STAMP} if as_end else set()):
+            self.mark(np.isin(rows, [row for row, own_why in other.flaws.items() if own_why == why]), why)
+
+
+def parts_of(days: Ints) -> tuple[Ints, Ints, Ints]:
+    """The year, month and day of days since 1970."""
+    first = int(days.min())
+    dates = np.arange(first, days.max() + 1).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    year, month = np.divmod(months.astype(np.int64), 12)
+    day = (dates - months).astype(np.int64)
+    return year[days - first] + 1970, month[days - first] + 1, day[days - first] + 1
+
 
 def read_fields(cells: list[str]) -> Written:
     groups = _rows_by_shape(cells)
     written = Written.empty(len(cells))
     for shape, rows in groups.items():
         if (form := form_of(shape)) is None:
-            written.mark(rows, "is not a time stamp such as 2024-01-31 13:00" if shape.strip() else NO_STAMP)
+            written.mark(rows, NO_SUCH_STAMP if shape.strip() else NO_STAMP)
             continue
         text = "".join(cells if len(groups) == 1 else [cells[row] for row in rows.tolist()])
         codes = np.frombuffer(text.encode("ascii", "replace"), dtype=np.uint8).reshape(len(rows), -1)

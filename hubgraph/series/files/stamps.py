@@ -15,6 +15,8 @@ ByRow = Callable[[int], str]
 
 HOUR = 3600
 _YEARS = (1900, 2200)
+_MONTHS = np.arange(f"{_YEARS[0]}-01", f"{_YEARS[1] + 1}-02", dtype="datetime64[M]")
+_FIRST_DAYS = _MONTHS.astype("datetime64[D]").astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -163,10 +165,10 @@ def _days(fields: Fields, day_first: bool) -> tuple[Ints, Mask]:
     """Days since 1970, and which of them are real dates."""
     day = fields["day"] + fields["first" if day_first else "second"]
     month = fields["month"] + fields["second" if day_first else "first"]
-    months = ((fields["year"] - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]").astype(np.int64) + day - 1
-    valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[D]").astype("datetime64[M]") == months)
-    return days, valid & (fields["year"] >= _YEARS[0]) & (fields["year"] <= _YEARS[1])
+    valid = (month >= 1) & (month <= 12) & (fields["year"] >= _YEARS[0]) & (fields["year"] <= _YEARS[1])
+    months = np.where(valid, (fields["year"] - _YEARS[0]) * 12 + month - 1, 0)
+    days = _FIRST_DAYS[months] + day - 1
+    return days, valid & (day >= 1) & (days < _FIRST_DAYS[months + 1])
 
 
 def _put_year_first(written: Written) -> bool:

@@ -43,6 +43,7 @@ class Table:
         self.options = options
         self.digest = digest
         self.shown_as = grid.shown_as
+        self._columns: dict[int, Column] = {}
 
     @cached_property
     def block(self) -> Block:
@@ -175,7 +176,13 @@ class Table:
 
     def cells_of(self, name: str) -> Column:
         """A column's numbers, one for each row of the file."""
-        index, block, options = self.index_of(name), self.block, self.options
+        index = self.index_of(name)
+        if index not in self._columns:
+            self._columns[index] = self._read_column(index)
+        return self._columns[index]
+
+    def _read_column(self, index: int) -> Column:
+        block, options = self.block, self.options
         numbers = read_numbers(block, index, options.decimal)
         numbers = without_marks(numbers, [*options.missing, *stated_marks(block, index)])
         if block.overlong_rows:

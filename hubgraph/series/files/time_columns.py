@@ -80,7 +80,7 @@ def find_time_columns(block: Block, *, hub_has_zone: bool) -> TimeColumns | None
         return TimeColumns(min(dates, default=None), start, end)
     if dates:
         start, _ = _start_and_end(block, dates)
-        cells = block.head(start, 600)
+        cells = block.head(start)
         repeats = len(set(cells)) < len(cells)
         return TimeColumns(start, parts=counters.clock_parts(block, dates) if repeats else {})
     _refuse_unknown_stamps(block)

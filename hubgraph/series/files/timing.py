@@ -130,7 +130,8 @@ class Timing:
         ):
             if "month" in parts and start.month > 1:
                 raise InputError(
-                    f"{place} has months but no days. {advice} Or set time_column: false to read it by position."
+                    f"{place} has months but no days. {advice} "
+                    "Or set time_column: false to read it by position."
                 )
             yield warning(place, f"{begins}. {advice} Or give the file the start of its first row.")
         elif moved is not None and moved[1] < start:

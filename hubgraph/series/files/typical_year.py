@@ -15,6 +15,7 @@ def is_typical(days: Ints, clock: Ints, *, is_said: bool) -> bool:
         return False
     # A midnight may close the month before.
     inner = days[clock != 0] if clock.any() else days
+    inner = inner[np.diff(inner, prepend=inner[0] - 1) != 0]
     if is_said:
         distinct = np.unique(inner)
         return len(distinct) <= 367 and len(np.unique(_days_in(distinct, LEAP))) >= len(distinct) - 1

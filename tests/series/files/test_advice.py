@@ -61,7 +61,7 @@ HOURS = "hour,x\n" + "".join(f"{hour},{hour % 7}\n" for hour in range(24))
         (
             "site,hour,x\n" + "".join(f"{s},{h},{3 + h % 2}\n" for s in "ab" for h in range(24)),
             DAY,
-            {},
+            {"column": "x"},
             [3, 4],
         ),
         (TWO_SENSORS, DAY, {"column": "state"}, [3, 4]),
