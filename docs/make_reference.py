@@ -39,6 +39,7 @@ HEADINGS = {
     "Grid": "Node `grid`",
     "Import": "A grid's `import`",
     "Export": "A grid's `export`",
+    "Nomination": "A grid's `nomination`",
     "Converter": "Node `converter`",
     "Input": "A converter's input",
     "Output": "A converter's output",
@@ -66,6 +67,8 @@ HEADINGS = {
     "Ladder": "Its `ladder`",
     "Tier": "A tier",
     "Reserve": "`reserve`",
+    "Uncertainty": "`uncertainty`",
+    "Risk": "Its `risk`",
     "Template": "A template",
     "Group": "A group",
 }
@@ -80,6 +83,10 @@ WORDS = {
     "time": "time of day",
     "moment": "time of day, or date and time",
     "array": "pair",
+    "histories": "by dotted path: history",
+    "probabilities": "by name: number, or list of names",
+    "table": "file",
+    "names": "list of names",
 }
 SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level", "final_temperature"}
 

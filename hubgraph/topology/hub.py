@@ -1,6 +1,6 @@
 """A validated hub: a directed graph of buses and nodes on one time axis."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units
 from hubgraph.topology.document import KeyPath, dotted, place_of
 from hubgraph.topology.instances import Instances
+from hubgraph.topology.overrides import Override
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.constraints import Constraint
 from hubgraph.topology.schema.edges import Edge
@@ -20,6 +21,7 @@ from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, Renewable
 from hubgraph.topology.schema.responses import Substitutable
 from hubgraph.topology.schema.sections import Reserve
+from hubgraph.topology.schema.uncertainty import Uncertainty
 
 N = TypeVar("N", bound=Node)
 
@@ -54,6 +56,8 @@ class Origin:
     scenarios: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     instances: Instances = field(default_factory=Instances, repr=False)
+    variant: "Callable[[Sequence[str], Sequence[Override]], Hub] | None" = field(default=None, repr=False)
+    """Of a hub with `uncertainty`: reads it again without that, under more scenarios and changes."""
 
     def fault(self, path: KeyPath, message: str) -> Fault:
         return self.faults([(path, message)])[0]
@@ -82,6 +86,7 @@ class Hub:
     origin: Origin = field(repr=False)
     remarks: tuple[Remark, ...] = field(default=(), repr=False)
     constraints: Mapping[str, Constraint] = field(default_factory=dict, repr=False)
+    uncertainty: Uncertainty | None = field(default=None, repr=False)
 
     def _repr_svg_(self) -> str:
         from hubgraph.views.notebook import hub_svg

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from hubgraph.errors import Fault, InputError, closest
-from hubgraph.series.values import describe
+from hubgraph.series.values import ColumnOptions, describe
 from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name, dotted, parse_file, read_bytes
 
 MAX_NESTING = 10
@@ -137,6 +137,12 @@ def _below(folder: str, file: str) -> str:
     return file if PureWindowsPath(file).anchor else posixpath.join(folder, file.replace("\\", "/"))
 
 
+def _is_path(keys: KeyPath) -> bool:
+    """Whether these keys are a dotted path alone, with no key of a file or place in a list after it."""
+    options = {*ColumnOptions.model_fields, "days", "weights", "unit", "scale", "offset"}
+    return all(isinstance(key, str) for key in keys) and not options.intersection(keys[2:])
+
+
 def _rebased(entry: Any, path: KeyPath, folder: str) -> Any:
     """An included file's paths start at its own folder."""
     if isinstance(entry, Mapping):
@@ -149,5 +155,7 @@ def _rebased(entry: Any, path: KeyPath, folder: str) -> Any:
         return entry
     keys = path[2:] if path[0] == "scenarios" else path
     is_data = keys[:1] == ("data",) and all(isinstance(key, int) for key in keys[1:])
+    if keys == ("uncertainty", "table") or (keys[:2] == ("uncertainty", "history") and _is_path(keys[2:])):
+        return _below(folder, entry)
     names_file = len(keys) > 1 and keys[-1] in _NAME_FILES and keys[-2] != "parameters"
     return _below(folder, entry) if is_data or (names_file and keys[:-1] != ("series",)) else entry

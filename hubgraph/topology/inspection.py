@@ -10,6 +10,7 @@ from hubgraph.errors import InputError
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.files.description import describe
 from hubgraph.series.files.table import Table
+from hubgraph.topology.futures import futures
 from hubgraph.topology.loading import Topology, in_scenario
 from hubgraph.topology.outline import outline
 from hubgraph.topology.overrides import Override
@@ -37,6 +38,10 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
             topology.hub([scenario], settings)
         except InputError as error:
             found += [in_scenario(fault, scenario) for fault in error.faults]
+    try:
+        futures(hub, same_start=False)
+    except InputError as error:
+        found += [fault for fault in error.faults if fault not in found]
     return {
         "kind": "check",
         "status": "valid",

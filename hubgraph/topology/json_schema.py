@@ -8,11 +8,13 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from hubgraph.series.units import Units
 from hubgraph.series.values import ColumnOptions
+from hubgraph.topology.group_rows import TABLE_KEYS
 from hubgraph.topology.schema import elastic, storage, uncertain
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.constraints import TERMS, Constraint
 from hubgraph.topology.schema.nodes import NODE_TYPES, RESPONSE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, TOP_LEVEL, Bus, Reserve, Time
+from hubgraph.topology.schema.uncertainty import Uncertainty
 from hubgraph.topology.templates import GROUP_KEYS, TEMPLATE_KEYS
 
 Schema = dict[str, Any]
@@ -32,6 +34,7 @@ _MODELS: list[type[BaseModel]] = [
     Carbon,
     Reserve,
     Constraint,
+    Uncertainty,
     ColumnOptions,
 ]
 
@@ -109,6 +112,10 @@ def _forms(file_keys: Schema) -> Schema:
             _keys(file_keys | adjustments, "file"),
         ),
         "history": _any(_ref("matrix"), text, _keys(file_keys | adjustments | history_keys, "file")),
+        "histories": _named(_ref("history")),
+        "probabilities": _any(_named(number), _list(_ref("name"))),
+        "table": _any(text, _keys({key: file_keys[key] for key in TABLE_KEYS}, "file")),
+        "names": _any(text, _list(text)),
         "load": _any(value, _ref("History")),
         "availability": _any(value, _ref("History"), _ref("Wind"), _ref("Solar")),
         "tariff": _any(value, _ref("PriceRange")),
@@ -215,6 +222,7 @@ def json_schema() -> Schema:
         "constraints": _named(_ref("Constraint")),
         "carbon": _ref("Carbon"),
         "reserve": _ref("Reserve"),
+        "uncertainty": _ref("Uncertainty"),
         "scenarios": _named({"type": ["object", "null"]}),
     }
     return {

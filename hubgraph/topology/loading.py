@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from hubgraph.errors import Fault, InputError, Remark, closest, suggest
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.units import Units, heating_value
 from hubgraph.series.values import ColumnOptions, Files, Values, column_options, describe
-from hubgraph.topology import checks, overrides
+from hubgraph.topology import checks, overrides, uncertainty_names
 from hubgraph.topology.constraint_names import Names
 from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name
 from hubgraph.topology.hub import Hub, Origin, build_graph
@@ -28,6 +28,7 @@ from hubgraph.topology.schema.fields import POSITIVE
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import NODE_TYPES
 from hubgraph.topology.schema.sections import FORMAT, MAX_EDGE_STEPS, MAX_NODES, TOP_LEVEL, Bus, Reserve, Time
+from hubgraph.topology.schema.uncertainty import Uncertainty
 from hubgraph.topology.templates import EXPANDED, expand
 from hubgraph.topology.time_axis import resolve_axis
 
@@ -63,10 +64,24 @@ class Topology:
     def hub(self, scenarios: Sequence[str] = (), settings: Sequence[Override] = ()) -> Hub:
         return self.read_hub(scenarios, settings)[0]
 
-    def read_hub(self, scenarios: Sequence[str], settings: Sequence[Override]) -> tuple[Hub, Values]:
-        """The hub, and the record of how its values were read."""
+    def _variant(
+        self,
+        scenarios: Sequence[str],
+        settings: Sequence[Override],
+        more: Sequence[str],
+        own: Sequence[Override],
+    ) -> Hub:
+        return self.read_hub([*scenarios, *more], settings, own)[0]
+
+    def read_hub(
+        self, scenarios: Sequence[str], settings: Sequence[Override], future: Sequence[Override] | None = None
+    ) -> tuple[Hub, Values]:
+        """The hub, and the record of how its values were read.
+
+        With `future`, the changes of one of its `uncertainty`'s scenarios, it has no `uncertainty` itself.
+        """
         faults = list(self.faults)
-        changes = [*overrides.from_scenarios(self.document, scenarios, self.file), *settings]
+        changes = [*overrides.from_scenarios(self.document, scenarios, self.file), *(future or ()), *settings]
         of_includes, early, late = overrides.by_stage(changes, EXPANDED)
         document, included_faults = self._merged
         if of_includes:
@@ -81,6 +96,8 @@ class Topology:
         origin = Origin(
             self.file, document, scenarios=tuple(scenarios), settings=written, instances=instances
         )
+        if future is None and document.get("uncertainty") is not None:
+            origin = replace(origin, variant=partial(self._variant, tuple(scenarios), tuple(settings)))
         self.files.in_use.clear()
         return _Reader(origin, self.files, faults).read()
 
@@ -146,6 +163,10 @@ class _Reader:
         if "reserve" in self.document and is_enabled(self.document["reserve"]):
             with self.at("reserve"):
                 reserve = Reserve.model_validate(self.document["reserve"], context=scope)
+        uncertainty = None
+        if self.origin.variant and is_enabled(self.document["uncertainty"]):
+            with self.at("uncertainty"):
+                uncertainty = Uncertainty.model_validate(self.document["uncertainty"], context=scope)
 
         graph = build_graph({name: carrier for name, (carrier, _) in buses.items()}, nodes)
         name = str(self.document.get("name", Path(self.origin.file).stem))
@@ -153,7 +174,11 @@ class _Reader:
             name, units, values.axis, graph, carbon, reserve, replace(self.origin, digest=self._digest())
         )
         left_out = {name: entry for name, entry in written_nodes.items() if name not in nodes}
-        hub = replace(hub, constraints=self._constraints(Names(hub, left_out), scope))
+        hub = replace(
+            hub, constraints=self._constraints(Names(hub, left_out), scope), uncertainty=uncertainty
+        )
+        for path, message in uncertainty_names.faults(hub):
+            self.fault(path, message)
         for path, message in checks.faults(hub, left_out) if values.axis_is_known else []:
             self.fault(path, message)
         self.stop_at_faults()

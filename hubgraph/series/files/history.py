@@ -105,9 +105,16 @@ def _cut_by_count(series: Column, axis: TimeAxis) -> tuple[Floats, list[Ints]]:
     return values.reshape(-1, per_day), list(np.arange(count).reshape(-1, per_day))
 
 
-def _cut_by_date(series: Column, calendar: Calendar) -> tuple[Floats, list[Ints]]:
-    """Whole local days on the 24-hour clock: a repeated hour is averaged, a skipped one bridged."""
-    line, shown_as = calendar.line, series.block.grid.shown_as
+def history_dates(table: Table, axis: TimeAxis) -> tuple[str, ...] | None:
+    """The date of each day that one of the file's series is cut into, if it has dates."""
+    if (calendar := table.calendar(axis)) is None:
+        return None
+    return tuple(map(str, _whole_days(calendar, table.shown_as)[2].astype("datetime64[D]")))
+
+
+def _whole_days(calendar: Calendar, shown_as: str) -> tuple[int, Ints, Ints]:
+    """The file's step, the start of each of its steps, and the local days that they fill."""
+    line = calendar.line
     step = line.step
     if step is None or DAY % step:
         raise InputError(f"{shown_as} cannot be cut into days: its step does not divide a day")
@@ -125,6 +132,14 @@ def _cut_by_date(series: Column, calendar: Calendar) -> tuple[Floats, list[Ints]
             f"{shown_as} holds no whole day: it runs from {calendar.label(line.starts[0])} to "
             f"{calendar.label(line.ends[-1])}"
         )
+    return step, starts, whole
+
+
+def _cut_by_date(series: Column, calendar: Calendar) -> tuple[Floats, list[Ints]]:
+    """Whole local days on the 24-hour clock: a repeated hour is averaged, a skipped one bridged."""
+    line = calendar.line
+    step, starts, whole = _whole_days(calendar, series.block.grid.shown_as)
+    day, clock = np.divmod(to_local(starts, calendar.zone), DAY)
     kept = np.isin(day, whole)
     values = alignment.by_time(series, calendar, starts[kept], starts[kept] + step)
     per_day = DAY // step
@@ -132,7 +147,7 @@ def _cut_by_date(series: Column, calendar: Calendar) -> tuple[Floats, list[Ints]
     counts = np.bincount(slots, minlength=len(whole) * per_day)
     means = np.bincount(slots, values, minlength=len(counts)) / np.where(counts, counts, np.nan)
     bridged = fill_missing(means, np.arange(len(means), dtype=np.float64), "interpolate")
-    bounds = np.searchsorted(row_days, [whole, whole + 1])
+    bounds = np.searchsorted(to_local(line.starts, calendar.zone) // DAY, [whole, whole + 1])
     return bridged.reshape(-1, per_day), [line.rows[first:end] for first, end in bounds.T]
 
 

@@ -121,4 +121,5 @@ TOP_LEVEL = {
     "carbon": "Carbon trading.",
     "reserve": "Chance-constrained reserve.",
     "scenarios": "By name: a mapping of dotted path to what replaces the entry there. `null` removes it.",
+    "uncertainty": "The scenarios that may come, and what is decided before one is known.",
 }

@@ -1,0 +1,51 @@
+"""A few of many weighted points that stand for them all."""
+
+import numpy as np
+
+from hubgraph.series.axis import Floats, Ints
+
+_STARTS = 10
+_MOST_ROUNDS = 100
+
+
+def medoids(points: Floats, weights: Floats, count: int, seed: int) -> tuple[Ints, Floats]:
+    """The rows that are kept, in their order, and for each the weight of the rows nearest to it.
+
+    This is k-medoids: it seeks the least weighted sum of Euclidean distances to the nearest row kept, as the
+    best of ten random starts. Fewer than `count` are kept if fewer differ.
+    """
+    centred = points - points.mean(axis=0)
+    squares = (centred**2).sum(axis=1)
+    distances = np.sqrt(np.maximum(squares[:, None] + squares - 2 * centred @ centred.T, 0))
+    # Rounding must not set equal rows apart.
+    alike = np.unique(points, axis=0, return_inverse=True)[1].ravel()
+    distances[alike[:, None] == alike] = 0
+    # This generator's stream is the same in every release of numpy.
+    random = np.random.RandomState(seed)
+    tries = [_settled(distances, weights, _spread(distances, weights, count, random)) for _ in range(_STARTS)]
+    kept = np.sort(min(tries, key=lambda own: float(weights @ distances[:, own].min(axis=1))))
+    return kept, np.bincount(distances[:, kept].argmin(axis=1), weights, len(kept)).astype(np.float64)
+
+
+def _spread(distances: Floats, weights: Floats, count: int, random: np.random.RandomState) -> Ints:
+    """Each row is drawn with a chance that grows with its distance from those drawn before."""
+    drawn: list[int] = []
+    nearest = np.full(len(weights), distances.max() + 1)
+    while len(drawn) < count and (chances := weights * nearest).any():
+        drawn.append(int(random.choice(len(weights), p=chances / chances.sum())))
+        nearest = np.minimum(nearest, distances[drawn[-1]])
+    return np.array(drawn)
+
+
+def _settled(distances: Floats, weights: Floats, kept: Ints) -> Ints:
+    """Moves each row kept to the middle of those nearest to it, until none moves."""
+    for _ in range(_MOST_ROUNDS):
+        group, moved = distances[:, kept].argmin(axis=1), kept.copy()
+        for position in np.unique(group):
+            members = np.flatnonzero((group == position) & (weights > 0))
+            if members.size:
+                moved[position] = members[(distances[np.ix_(members, members)] @ weights[members]).argmin()]
+        if (moved == kept).all():
+            break
+        kept = moved
+    return kept
