@@ -62,3 +62,19 @@ def test_model_file_has_no_name_that_reads_as_a_number(tmp_path, name, capfd):
     highs.run()
     assert highs.getObjectiveValue() == approx(80)
     assert not any(own.lower().startswith(("inf", "nan")) for own in highs.getLp().col_names_)
+
+
+def test_callers_own_highs_may_use_other_threads():
+    def run_own():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.addVariable(1, 5)
+        return highs.run()
+
+    try:
+        for _ in range(2):
+            assert hubgraph.solve(load(site([1] * 3, 100, infeed=INFEED))).total_cost == approx(80)
+            assert run_own() == highspy.HighsStatus.kOk
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
