@@ -83,6 +83,6 @@ def _solved(hub: "Hub", step: int | None, solving: dict[str, Any]) -> "Result":
     check_step(step, hub.axis.steps)
     with progress_options() as shown:
         result = hubgraph.solve(hub, **solving, **shown)
-    if result.status != "optimal":
+    if result.status in ("time_limit", "interrupted"):
         click.echo("the solver stopped early: these flows are the best so far.", err=True)
     return result

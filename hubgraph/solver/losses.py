@@ -67,6 +67,17 @@ def with_cell_losses(
     return replace(findings.verdict(), has_fixed_integers=len(problem.integers) > 0, is_local=True)
 
 
+def judged_globally(found: Solution, gap: float, bound: float = -np.inf) -> Solution:
+    """A local optimum with the status that it has among all schedules, none of which lies below `bound`."""
+    if not found.is_local:
+        return found
+    findings = Findings(gap)
+    findings.offer_schedule(found)
+    findings.note_stop(found)
+    findings.offer_bound(bound)
+    return findings.verdict()
+
+
 def _choices(
     problem: Problem,
     start: Floats | None,

@@ -74,7 +74,7 @@ def test_callers_own_highs_may_use_other_threads():
 
     try:
         for _ in range(2):
-            assert hubgraph.solve(load(site([1] * 3, 100, infeed=INFEED))).total_cost == approx(80)
+            assert solve(site([1] * 3, 100, infeed=INFEED)).total_cost == approx(80)
             assert run_own() == highspy.HighsStatus.kOk
     finally:
         highspy.Highs.resetGlobalScheduler(True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.model.horizon import Horizon
 from hubgraph.solver.compiled import Compiled
+from hubgraph.solver.losses import enclosed, judged_globally
 from hubgraph.solver.problem import Solution
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, silently
@@ -59,8 +60,17 @@ class Optimum:
 
     def summary(self, solution: Solution | None = None) -> DispatchDocument:
         """Of the cheapest schedule, or of another of the same model."""
-        solution = solution or self.solution
+        if solution is None:
+            solution = judged_globally(self.solution, self.solver.settings.gap, self._floor())
+        else:
+            solution = judged_globally(solution, self.solver.settings.gap)
         return summarise(self.hub, self.compiled.schedule(solution.columns), solution.status, solution.gap)
+
+    def _floor(self) -> float:
+        """A cost that no schedule undercuts, whatever its cell losses."""
+        if not self.solution.is_local:
+            return self.solution.bound
+        return Solver(self.solver.settings).engine.relaxed(enclosed(self.compiled.problem)).bound
 
 
 def dispatch(

@@ -120,7 +120,7 @@ def follow(hub: Hub, wanted: Wanted, settings: Settings, progress: Progress = si
         deliverable = None
         notes.append("No way to deliver the schedule was found, but it is not proven that there is none.")
     body: FollowDocument = {
-        "status": found.status,
+        "status": schedule["status"],
         "deliverable": deliverable,
         "total_cost": schedule["total_cost"],
         "deviation": 0.0 if is_met else deviation,

@@ -113,7 +113,7 @@ def pareto(
     scores = closeness(values, question.weights)
     chosen = int(np.argmax(scores.round(12)))
     body: ParetoDocument = {
-        "status": found.stopped or ("optimal" if found.is_proven else "feasible"),
+        "status": found.stopped or ("optimal" if found.is_proven and not problem.curves else "feasible"),
         "partial": found.stopped is not None,
         "objectives": list(question.objectives),
         "objective_units": [

@@ -28,8 +28,10 @@ class CompareView(CasesView[CompareDocument]):
     def text(self) -> Iterator[Block]:
         cases = self.result["cases"]
         yield Table(["", *(case["name"] for case in cases)], list(self._rows()))
+        if unproven := [printable(case["name"]) for case in cases if case["status"] == "feasible"]:
+            yield f"\nFeasible, but not proven to be within the gap: {', '.join(unproven)}."
         for case in cases:
-            if case["status"] != "optimal":
+            if case["status"] not in ("optimal", "feasible"):
                 yield f"\n{printable(case['name'])}: {case.get('message', case['status'])}"
 
     def _rows(self) -> Iterator[list[Cell]]:

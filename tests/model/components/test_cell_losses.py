@@ -66,3 +66,11 @@ def test_megawatts_give_the_same_physics():
     battery |= {"cell_losses": CELLS | {"rated_capacity": 0.21}}
     in_mw = site([400, 1200, 1200], 0.07, top={"units": {"power": "MW"}}, battery=BATTERY | battery)
     assert hubgraph.solve(load(in_mw)).total_cost == approx(solve(in_kw).total_cost, rel=1e-3)
+
+
+def test_local_optimum_is_not_called_optimal():
+    """With polarisation the losses are not convex, and only the relaxation's gap is proven."""
+    battery = BATTERY | {"initial_level": 100, "cell_losses": CELLS}
+    result = solve(site([1, 5, 1, 5], 80, battery=battery), gap=1e-6)
+    assert result.status == "feasible"
+    assert 1e-6 < result["gap"] < 0.2
