@@ -22,6 +22,10 @@ _NAME_SPACES = (
     "by_time",
     "templates",
     "groups",
+    "constraints",
+    "flows",
+    "levels",
+    "sizes",
 )
 
 Changes = Mapping[str, Any] | Sequence[str] | None

@@ -204,7 +204,7 @@ def drawn(panel: Panel, clock: Clock, parts: Sequence[slice], x: Spec) -> Spec:
             tinted = {"field": "colour", "type": "nominal", "scale": None}
             layers.append(marks("band", post, lone, y2={"field": "upper"}, color=tinted))
             layers.append(marks("rim", {"type": "circle", "opacity": 1}, lone, color=rim))
-    elif panel.tint:
+    elif panel.tint and panel.from_zero:
         under = area | {"fill": mixed(panel.tint, "#ffffff", 0.3)}
         layers.append(marks("line", under, {"filter": f"datum.colour == '{INK}'"}, y2={"datum": 0}))
     if panel.lines:

@@ -32,9 +32,10 @@ def temperatures(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Fig
             Panel(
                 "Indoor",
                 "°C",
-                lines=[*lines, Series("Indoor", indoor)],
+                lines=[Series("Indoor", indoor), *lines],
                 height=180,
                 at_points=True,
+                tint=MUTED,
                 from_zero=False,
             ),
             Panel("Outdoor", "°C", lines=[outdoor], height=90, from_zero=False),

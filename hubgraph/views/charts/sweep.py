@@ -31,12 +31,14 @@ _TARGET = re.compile(r"\s*(\S.*?)\s*[<>]=\s*(\S+)\s*")
 # What a bare number means, by the end of its path. The first that matches holds.
 _UNITS_BY_PATH = {
     r".*\.size\..*": "as written",
+    r"constraints\..*": "as written",
+    r".*\.(\w+_temperature|outdoor)": "°C",
     r"carbon\.price": "{money}/{carbon}",
     r"carbon\.(allowance|cap|ladder\.(first_)?step)": "{carbon}",
     r"time\.steps": "count",
     r".*\.(emissions|allowance)": "{carbon}/{energy}",
     r".*\.(price(\.min|\.max)?|cost|costs\.[^.]+|compensation(_up)?|curtailment_cost)": "{money}/{energy}",
-    r".*\.(capacity|max_energy|\w+_level(\.min|\.max)?)": "{energy}",
+    r".*\.(capacity|min_energy|max_energy|\w+_level(\.min|\.max)?)": "{energy}",
     r".*\.ramp_(up|down)": "{power}/h",
     r"nodes\..*\.(max|min|power|rated|up|down|limit|profile|available)": "{power}",
     r".*\.(efficiency|ratio|growth|reward|confidence|share|scale)": "ratio",

@@ -86,6 +86,13 @@ def test_daily_stays_that_feed_back_pass_the_audit(arrival, departure, level, st
     assert rolling or cost <= solve(topology, {"nodes.yard.vehicles.van.feed_back": 0}).total_cost + 1e-6
 
 
+def test_rolling_windows_do_not_wrap_a_night():
+    """The morning starts from its own share, 22, whatever the evening takes."""
+    van = VAN | {"arrival": "18:00", "departure": "06:00", "energy": 4}
+    result = solve(yard([1, 1, 1, -1], {"van": van}, time={"step": "6h"}), window=2)
+    assert result["vehicle_levels"]["yard"]["van"] == [approx(24), None, None, approx(40)]
+
+
 def test_a_file_of_stays(tmp_path):
     (tmp_path / "stays.csv").write_text(
         "Vehicle;Arrival;Departure;Energy (Wh)\n"

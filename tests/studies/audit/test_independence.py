@@ -16,11 +16,14 @@ from hubgraph.solver.stopping import Settings, silently
 from hubgraph.studies.audit import audit
 from hubgraph.studies.questions.dispatch import Optimum
 from hubgraph.topology.randomness import RandomOutput
+from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.constraints import Constraint
 from hubgraph.topology.schema.converter import Converter
 from hubgraph.topology.schema.edges import Edge, Size
 from hubgraph.topology.schema.elastic import Elastic
 from hubgraph.topology.schema.fields import Amount
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.nodes import Consumer, Export, Import
 from hubgraph.topology.schema.responses import Curtailable, Shiftable, Transferable
 from hubgraph.topology.schema.storage import CellLosses, Storage
@@ -64,7 +67,30 @@ def negated(rates):
     return [(account, -rate) for account, rate in rates]
 
 
+HALL = {"type": "building", "heating": "el", "capacity": 9, "loss": 1, "outdoor": 5, "min_temperature": 18}
+VAN = {"arrival": "12:00", "departure": "12:00", "energy": 0, "power": 4, "feed_back": 4}
+VAN |= {"capacity": 20, "arrival_level": 10}
+QUOTA = {"constraints": {"quota": {"flows": "grid->el", "period": "day", "max": 30}}}
+
 BREAKAGES = [
+    (Building, "response", lambda terms: (terms[0], terms[1] * 2, terms[2]), with_nodes(hall=HALL)),
+    (Constraint, "rows", lambda rows: np.arange(len(rows)), with_nodes(QUOTA, unit=UNIT | {"cost": 10})),
+    (
+        Line,
+        "ports",
+        lambda ports: [replace(own, edge=own.edge.model_copy(update={"max": None})) for own in ports],
+        with_nodes(
+            {"buses": ["el", "far"]},
+            unit=UNIT | {"bus": "far"},
+            link={"type": "line", "between": ["el", "far"], "max": 3},
+        ),
+    ),
+    (
+        Vehicle,
+        "levels",
+        lambda levels: (levels[0], levels[1] + 3, levels[2]),
+        with_nodes(yard={"type": "electric_vehicles", "bus": "el", "vehicles": {"van": VAN}}),
+    ),
     (Import, "rates", negated, with_nodes()),
     (Export, "rates", negated, with_grid(export={"price": -3, "max": 1}, exclusive=False)),
     (Consumer, "rates", negated, site(PRICES, {"profile": 8, "price": 3})),

@@ -32,8 +32,10 @@ class _Stays:
 
 def check(audit: Auditor, name: str, node: ElectricVehicles) -> None:
     charged, fed = np.zeros((2, audit.steps))
+    # Rolling windows give each stay its own share.
+    may_wrap = audit.schedule.solves == 1
     for key, vehicle in node.vehicles.items():
-        stays = audit.once(("stays", name, key), partial(_stays, audit.calendar, vehicle))
+        stays = audit.once(("stays", name, key, may_wrap), partial(_stays, audit.calendar, vehicle, may_wrap))
         lanes = _lanes(audit, "vehicle", name, key)
         charged += lanes.sum(axis=0)
         audit.at_most(f"the charging power of {key}", (lanes - stays.most_power).max(axis=0), 0.0)
@@ -116,7 +118,7 @@ def _gains(vehicle: Vehicle) -> tuple[float, float, float]:
     return max(least - level, 0.0), vehicle.energy, most - level
 
 
-def _stays(calendar: Calendar, vehicle: Vehicle) -> _Stays:
+def _stays(calendar: Calendar, vehicle: Vehicle, may_wrap: bool) -> _Stays:
     visits = _visits(calendar, vehicle)
     least, most = np.zeros((2, 2, calendar.steps))
     stay = np.zeros((2, calendar.steps), dtype=np.int64)
@@ -124,7 +126,12 @@ def _stays(calendar: Calendar, vehicle: Vehicle) -> _Stays:
     # Time at full power, in steps, is the measure of all energies here.
     urgent, *in_all = np.array(_gains(vehicle)) / (vehicle.efficiency * vehicle.power * calendar.dt)
     # In whole days, the stay that the end cuts goes on at the start.
-    wraps = (calendar.wall[-1] - calendar.wall[0]) % DAY == 0 and len(visits) > 1 and visits[0][0] < 0
+    wraps = (
+        may_wrap
+        and (calendar.wall[-1] - calendar.wall[0]) % DAY == 0
+        and len(visits) > 1
+        and visits[0][0] < 0
+    )
     power = vehicle.count * vehicle.power
     courses = []
     for turn, (first, end) in enumerate(visits):
