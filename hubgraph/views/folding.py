@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from hubgraph.documents.cases import CasesDocument
-from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.dispatch import ConstraintSummary, DispatchDocument
 from hubgraph.documents.outline import EdgeOutline, NodeOutline, Outline
 
 T = TypeVar("T")
@@ -112,6 +112,25 @@ class Folding:
         edge["efficiency"] = [min(efficiencies), max(efficiencies)] if efficiencies else None
         return edge
 
+    def constraints(self, each: Mapping[str, ConstraintSummary]) -> dict[str, ConstraintSummary]:
+        """Copies are summed if they hold at the same times."""
+        alike: dict[str, list[str]] = {}
+        for name in each:
+            copy = self.copy_of(name)
+            alike.setdefault(self.patterns[copy] + name[len(copy) :] if copy else name, []).append(name)
+        folded = {}
+        for pattern, names in alike.items():
+            first, copies = each[names[0]], [each[name] for name in names]
+            if len(names) > 1 and all(
+                (own["per"], own["steps"]) == (first["per"], first["steps"]) for own in copies
+            ):
+                folded[f"{pattern} ×{len(names)}"] = _merged(copies, averaged=False) | {
+                    "steps": first["steps"]
+                }
+            else:
+                folded |= dict(zip(names, copies, strict=True))
+        return folded
+
     def summed(self, entry: T, *, averaged: bool = False) -> T:
         """Any part of a result, with what stands under the names of a group's copies merged."""
         if not self.names:
@@ -134,6 +153,7 @@ def folded_schedule(schedule: DispatchDocument) -> DispatchDocument:
         return schedule
     folded = folding.summed(cast(DispatchDocument, {**schedule, "hub": None}))
     folded["hub"] = folding.outline
+    folded["constraints"] = folding.constraints(schedule.get("constraints", {}))
     for demand in folded["demands"].values():
         moved = sum(own["added"] + own["removed"] for own in demand["responses"].values())
         for own in demand["responses"].values():

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import hubgraph
+from hubgraph.views.folding import folded_schedule
 from support import faults, load, plain_optimum, site, solve
 
 UNIT = {"type": "source", "bus": "el", "cost": 2}
@@ -109,6 +110,7 @@ def test_a_template_has_its_own_constraints_and_lines():
     result = solve(site([1], 0, top=top))
     assert result.total_cost == approx(2 * (1 + 6 + 7))
     assert set(result["constraints"]) == {"feeders", "row/a/cap", "row/b/cap"}
+    assert folded_schedule(result.summary)["constraints"]["row/*/cap ×2"]["value"] == approx([6])
 
 
 @pytest.mark.parametrize(
