@@ -6,6 +6,7 @@ are true. Costs, budgets and prices therefore all rest on the true cost.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from hubgraph.solver.highs import SMALL
 from hubgraph.solver.losses import refined
 from hubgraph.solver.problem import Problem, Solution, Squares
 from hubgraph.solver.stopping import Settings
-from hubgraph.solver.tolerances import FAR, ROUNDING, SAME_OBJECTIVE, TOUCHING
+from hubgraph.solver.tolerances import FAR, FEASIBLE, HELD, ROUNDING, SAME_OBJECTIVE, TOUCHING
 
 _FIRST_TANGENTS = 5
 _MOST_ROUNDS = 80
@@ -25,8 +26,8 @@ _MOST_SEARCHES = 50
 _TIE_BREAK_SEARCHES = 3
 _GROWTH = 8.0
 """A new tangent lies at most this many times as far out as the others, as a limit may be huge."""
-_ROW_SIZE = 4096.0
-"""Near the top of what is left unscaled, so that a solver's absolute tolerance is a small share of a row."""
+_COARSER = 10.0
+"""Times `TOUCHING`, under a budget. Its row makes tangents that are nearly parallel hard on a solver."""
 
 Solve = Callable[[Problem], Solution | None]
 Search = Callable[[Attempt, Floats | None], Solution]
@@ -39,22 +40,25 @@ class _Tangents:
     squares: Squares
     scale: Floats
     """The typical power of each square."""
+    touching: float
+    """The share of a power within which a tangent is as good as one at it."""
     owners: Ints
     points: Floats
 
     @classmethod
-    def first(cls, problem: Problem) -> "_Tangents":
+    def first(cls, problem: Problem, touching: float) -> "_Tangents":
         squares = problem.squares
         scale = np.sqrt(problem.magnitudes[squares.columns])
         least = problem.lower[squares.powers].clip(min=0)
         most = np.minimum(problem.upper[squares.powers], least + 2 * scale)
         owners = np.tile(np.arange(len(squares)), _FIRST_TANGENTS)
-        return cls(squares, scale, owners, np.linspace(least, most, _FIRST_TANGENTS).ravel())
+        return cls(squares, scale, touching, owners, np.linspace(least, most, _FIRST_TANGENTS).ravel())
 
     def added_to(self, problem: Problem) -> Problem:
         """A linear problem that allows all that this one does."""
         square, power = (Linear.of(own[self.owners]) for own in (self.squares.columns, self.squares.powers))
-        weight = _ROW_SIZE / np.maximum(self.scale[self.owners], self.points) ** 2
+        # So weighted, what a solver lets a row be missed by is less than counts as missing.
+        weight = 2 * FEASIBLE / (self.touching * np.maximum(self.scale[self.owners], self.points)) ** 2
         rows = (square - power * (2 * self.points) + self.points**2) * weight
         return replace(problem.with_rows(rows >= 0), squares=Squares.of([]))
 
@@ -67,7 +71,7 @@ class _Tangents:
         return np.abs(self.points - x[self.squares.powers][self.owners])
 
     def _tolerance(self, x: Floats) -> Floats:
-        return TOUCHING * np.maximum(self.scale, x[self.squares.powers])
+        return self.touching * np.maximum(self.scale, x[self.squares.powers])
 
     def _nearest(self, x: Floats) -> Floats:
         return self._each(np.minimum, self._distances(x), self.scale * np.inf)
@@ -107,7 +111,8 @@ class QuadraticSearch:
     def __init__(self, attempt: Attempt, settings: Settings) -> None:
         self.attempt, self.settings = attempt, settings
         self.problem = attempt.problem
-        self.tangents = _Tangents.first(self.problem)
+        touching = TOUCHING if self._budgeted is None else _COARSER * TOUCHING
+        self.tangents = _Tangents.first(self.problem, touching)
 
     def run(self, start: Floats | None, known: Floats | None, search: Search) -> Solution:
         """Search for on/off choices under the tangents, make each one's squares true, and search again."""
@@ -174,12 +179,27 @@ class QuadraticSearch:
             found = solve(linear)
             if found is None or found.x is None:
                 return found
-            missing = self.tangents.missing(found.x)
+            if self._budgeted is not None and self.tangents.missing(found.x).any():
+                found = _cheapest_as_good(solve, linear, found, self._budgeted)
+            missing = self.tangents.missing(found.columns)
             if settled := self._pinned(solve, linear, found) if missing.any() else self._true(found):
-                self.tangents = self.tangents.thinned(found.x, kept)
+                self.tangents = self.tangents.thinned(found.columns, kept)
                 return settled
-            self.tangents = self.tangents.around(found.x, missing)
+            self.tangents = self.tangents.around(found.columns, missing)
         return None
+
+    @cached_property
+    def _budgeted(self) -> Linear | None:
+        """The cost in the rows that hold the squares, if the objective is something else."""
+        problem, columns = self.problem, self.problem.squares.columns
+        if problem.cost[columns].any():
+            return None
+        rows = problem.matrix.as_linear()
+        signs = np.sign(rows.evaluate(np.isin(rows.variables, columns).astype(np.float64)))
+        # A column that a study added, such as the gauge of a budget, is no part of the cost.
+        terms = np.flatnonzero((signs[rows.rows] != 0) & (rows.variables < len(problem.magnitudes)))
+        cost = Linear.of(rows.variables[terms]) * (rows.coefficients[terms] * signs[rows.rows[terms]])
+        return cost.total() if len(terms) else None
 
     def _pinned(self, solve: Solve, linear: Problem, found: Solution) -> Solution | None:
         """The same powers with true squares, if that is about as good, as it is where a budget has room."""
@@ -206,3 +226,12 @@ class QuadraticSearch:
         x[squares.columns] += squares.shortfall(x)
         duals = None if found.duals is None else found.duals[: len(self.problem.row_lower)]
         return replace(found, x=x, objective=self.problem.objective_at(x), duals=duals)
+
+
+def _cheapest_as_good(solve: Solve, linear: Problem, found: Solution, cost: Linear) -> Solution:
+    """Left to choose among equal schedules, a solver spends a whole budget wherever tangents are lacking."""
+    paid = np.flatnonzero(linear.cost)
+    objective = (Linear.of(paid) * linear.cost[paid]).total() + linear.offset
+    room = ROUNDING * abs(found.objective) + HELD * found.unit
+    cheapest = solve(linear.with_rows(objective <= found.objective + room).minimising(cost))
+    return found if cheapest is None or cheapest.x is None else replace(found, x=cheapest.x)
