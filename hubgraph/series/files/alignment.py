@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -113,6 +114,10 @@ class Calendar:
     flaws: tuple[tuple[int, int, str], ...] = ()
     advice: str = "Check time.start and time.steps."
 
+    @cached_property
+    def pieces(self) -> Pieces:
+        return cut_into_pieces(self.line)
+
     def label(self, seconds: int) -> str:
         date = "%Y-%m-%d " if self.has_year else "%d %b "
         return timestamp(seconds, self.zone).strftime(f"{date if self.dated else ''}%H:%M")
@@ -149,7 +154,7 @@ def by_time(column: Column, calendar: Calendar, starts: Ints, ends: Ints) -> Flo
             f"{calendar.label(ends.max())}. {calendar.advice}"
         )
     _refuse_repeats(column, calendar, starts, ends)
-    pieces = cut_into_pieces(line)
+    pieces = calendar.pieces
     meetings = overlaps(pieces, starts, ends)
     column.refuse_unreadable(pieces.rows[meetings.pieces])
     values = column.numbers.values

@@ -70,7 +70,8 @@ def _kind_of_shape(shape: str) -> Kind:
         return "missing"
     if re.fullmatch(r"-?0+(\.0+)?", shape):
         return "number"
-    if form_of(shape):
+    # 1/2 or May 1 may be any label. Only a whole column of them makes dates.
+    if (form := form_of(shape)) and (form.start.has_year or form.start.has_clock):
         return "time"
     return "number" if _NUMBER_SHAPE.fullmatch(shape) else "text"
 

@@ -40,7 +40,7 @@ def counts_in(cells: list[str]) -> Floats:
 
 def without_dotted_clock(counts: Floats) -> Floats:
     """13.45 among 13.15 and 13.30 is the time 1345. Among 13.25 and 13.5 it would count hours."""
-    if not (counts % 1).any() or not (counts <= 24).any():
+    if (counts == np.floor(counts)).all() or not (counts <= 24).any():
         return counts
     minutes = set(np.round(counts[~np.isnan(counts)] % 1 * 100).tolist())
     is_clock = 30 in minutes and minutes <= set(range(0, 60, 5)) and np.nanmax(counts) <= 24
@@ -75,7 +75,7 @@ def clock_parts(block: Block, dates: Collection[int]) -> Parts:
     if "hour" in named and len(set(block.sample(named["hour"], 30))) > 1:
         within = named.get("minute", named.get("period"))
         if within is not None and (
-            part_named(block.names[within]) == "minute" or _repeats(block, named["hour"])
+            _repeats(block, named["hour"]) or (dates and _is_fixed_minute(block, within))
         ):
             return {"hour": named["hour"], "minute": within}
         if "period" not in named or not _repeats(block, named["hour"]):
@@ -170,12 +170,18 @@ def _counts_a_year(block: Block, named: Parts) -> bool:
     days = counts_in(
         [block.rows[row][named["day"]] for row in (0, -1) if len(block.rows[row]) > named["day"]]
     )
-    return len(days) == 2 and ("year" in named or (days[0] == 1 and days[1] in (365, 366)))
+    if len(days) < 2:
+        return False
+    return bool(("year" in named and days.max() > 31) or (days[0] == 1 and days[1] in (365, 366)))
 
 
 def _repeats(block: Block, column: int) -> bool:
     moves = np.diff(_head(block, column))
     return len(moves) > 0 and bool(np.mean(moves == 0) > 0.4)
+
+
+def _is_fixed_minute(block: Block, column: int) -> bool:
+    return part_named(block.names[column]) == "minute" and len(set(block.head(column))) == 1
 
 
 def _are_minutes(counts: Floats) -> bool:
@@ -218,7 +224,9 @@ def _unnamed_calendars(block: Block) -> Iterator[Parts]:
     for order in orders:
         for first in range(len(columns) - len(order) + 1):
             parts = dict(zip(order, columns[first:], strict=False))
-            if "year" in parts and not holds_years(block, parts["year"]):
+            if any(part_named(block.names[column]) not in (part, None) for part, column in parts.items()):
+                continue
+            if "year" in parts and not (holds_years(block, parts["year"]) and _repeats(block, parts["year"])):
                 continue
             if all(_fits(block, column, part) for part, column in parts.items()) and _runs_on(block, parts):
                 yield parts
@@ -235,4 +243,4 @@ def _runs_on(block: Block, parts: Parts) -> bool:
     if clock := clock_parts(block, parts.values()):
         falls = np.diff(_head(block, next(iter(clock.values())))) < 0
         return bool(falls[turns].all()) and (len(turns) > 0 or ("year" in parts and not falls.any()))
-    return ("time" in block.kinds and len(turns) > 0) or ("year" in parts and len(turns) > 2)
+    return ("time" in block.kinds and len(turns) > 0) or ("year" in parts and len(turns) > 27)

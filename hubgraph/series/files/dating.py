@@ -4,7 +4,7 @@ import calendar as gregorian
 import datetime as dt
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +61,7 @@ class Dating:
     columns: list[int]
     options: FileOptions
     hub_zone: dt.tzinfo | None
+    _placed: dict[tuple[str, int, int], tuple[Calendar, Ints]] = field(default_factory=dict, init=False)
 
     @cached_property
     def own_zone(self) -> dt.tzinfo | None:
@@ -140,6 +141,12 @@ class Dating:
 
     def placed(self, axis: TimeAxis) -> tuple[Calendar, Ints]:
         """The calendar, repeated as the horizon needs, and the start of each step on its scale."""
+        if (key := (axis.start.isoformat(), axis.seconds, axis.steps)) not in self._placed:
+            self._placed.clear()
+            self._placed[key] = self._place(axis)
+        return self._placed[key]
+
+    def _place(self, axis: TimeAxis) -> tuple[Calendar, Ints]:
         calendar, starts = self.calendar, self._step_starts(axis)
         line = calendar.line if calendar.line.step else calendar.line.lasting(axis.seconds)
         length = int(line.ends[-1] - line.starts[0])
@@ -253,8 +260,11 @@ class Dating:
 
     def _is_within_hours(self, line: Timeline) -> bool:
         """PVGIS stamps an hour with its satellite's minute, and the NSRDB with its middle."""
-        is_centred = len(self.columns) >= 4 and bool((self.stamps.local % HOUR == HOUR // 2).all())
-        return line.step in (HOUR, None) and (self.stamps.pvgis or is_centred)
+        if line.step not in (HOUR, None):
+            return False
+        return self.stamps.pvgis or (
+            len(self.columns) >= 4 and bool((self.stamps.local % HOUR == HOUR // 2).all())
+        )
 
     def _looks_end_stamped(self, line: Timeline) -> bool:
         stamps = self.stamps

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import itertools
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from hubgraph.series.files.decoding import decode
 from hubgraph.series.files.lines import SplitLines
 from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.records import is_json, read_json
+from hubgraph.series.files.stamp_forms import TO_SHAPE
 
 # The comma comes last, as it is also a decimal mark.
 _DELIMITERS = "\t;|,"
@@ -74,13 +76,19 @@ def _without_quotes(text: str, delimiter: str) -> SplitLines | None:
 
 def _sampled_lines(text: str) -> list[str]:
     """The first lines, and about as many spread over the rest."""
-    *lines, rest = text.split("\n", _SAMPLED_LINES)
+    lines: list[str] = []
     start = 0
-    while start < len(rest):
-        end = rest.find("\n", start) % (len(rest) + 1)
-        lines.append(rest[start:end])
-        start = rest.find("\n", max(end, start + len(rest) // _SAMPLED_LINES)) % (len(rest) + 1) + 1
+    while start < len(text):
+        end = _line_end(text, start)
+        lines.append(text[start:end])
+        leap = 0 if len(lines) < _SAMPLED_LINES else len(text) // _SAMPLED_LINES
+        start = _line_end(text, max(end, start + leap)) + 1
     return lines
+
+
+def _line_end(text: str, start: int) -> int:
+    end = text.find("\n", start)
+    return len(text) if end < 0 else end
 
 
 def _split_quoted(lines: list[str], delimiter: str) -> tuple[list[Row], list[int]]:
@@ -122,7 +130,11 @@ def _find_delimiter(lines: list[str], decimal: str | None, shown_as: str) -> str
     """The mark that leaves the most text standing as numbers and times. None for a single column."""
     filled = [line[:_SAMPLED_CHARACTERS] for line in lines if line.strip()]
     sample = [line for line in filled if not is_comment([line])]
-    scores = {mark: sum(_value_share(line, mark) for line in sample if mark in line) for mark in _DELIMITERS}
+    shapes = Counter(line.translate(TO_SHAPE) for line in sample).items()
+    scores = {
+        mark: sum(count * _value_share(line, mark) for line, count in shapes if mark in line)
+        for mark in _DELIMITERS
+    }
     best = max(scores, key=lambda mark: round(scores[mark], 6))
     values = [line for line in sample if _is_value(line)]
     if values and len(values) >= scores[best] - 1e-6:

@@ -75,7 +75,8 @@ class SplitLines(Sequence[list[str]]):
         else:
             picked = np.lib.stride_tricks.sliding_window_view(codes, int(lengths[0]))[starts].ravel()
         picked[closings - 1] = _LINE_END
-        return picked[:-1].tobytes().decode().split("\n")
+        text: str = picked[:-1].tobytes().decode()
+        return text.split("\n")
 
     def plain_numbers(self, columns: list[int], decimal: str) -> dict[int, Floats]:
         """Those of the columns that hold only empty cells and finite numbers with this decimal mark."""

@@ -38,7 +38,7 @@ def without_marks(numbers: Numbers, marks: list[float | str]) -> Numbers:
 
 def likely_marks(values: Floats) -> list[float]:
     """The usual marks among these values that lie far from all the others."""
-    large = values[abs(values) >= 99]
+    large = values[(values <= -99) | (values >= 999)]
     found = np.unique(large[np.isin(large, _USUAL + _LARGEST_INTEGERS)]).tolist()
     others = values[~np.isin(values, found) & ~np.isnan(values)] if found else values
     if not found or not others.size:

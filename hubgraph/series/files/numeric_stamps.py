@@ -57,12 +57,18 @@ def written_out(cells: list[str], block: Block, column: int) -> list[str]:
     return [f"{cell[:4]}-{cell[4:6]}-{cell[6:8]} {cell[8:]}" if cell.isdigit() else cell for cell in cells]
 
 
-def read_moments(block: Block, column: int) -> Written | None:
-    """The stamps of a column of Unix times or day numbers. None if it is no such column."""
+def moments_in(block: Block, column: int) -> tuple[Floats, bool] | None:
+    """Unix times or day numbers as seconds since 1970, and whether in UTC. None for other columns."""
     sample = block.sample(column, 30)
     if block.kinds[column : column + 1] != ["number"] or _are_compact(sample):
         return None
-    seconds, is_utc = _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
+    return _seconds(read_numbers(block, column, "," if "," in "".join(sample) else ".").values)
+
+
+def read_moments(block: Block, column: int) -> Written | None:
+    if (found := moments_in(block, column)) is None:
+        return None
+    seconds, is_utc = found
     written = Written.empty(len(seconds))
     written.mark(np.isnan(seconds), NO_SUCH_STAMP)
     days, clock = np.divmod(np.nan_to_num(seconds).astype(np.int64), DAY)
@@ -83,6 +89,6 @@ def _seconds(values: Floats) -> tuple[Floats, bool]:
     """Seconds since 1970 at the scale that most of the values have, and NaN for the others."""
     for low, high, scale, origin, is_utc in _SCALES:
         inside = (low <= values) & (values < high)
-        if inside.sum() > len(values) / 2:
+        if np.count_nonzero(inside) > len(values) / 2:
             return np.round((np.where(inside, values, np.nan) - origin) * scale), is_utc
     return np.full(len(values), np.nan), False

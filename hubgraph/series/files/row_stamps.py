@@ -11,12 +11,13 @@ from hubgraph.series.files.block import Block
 from hubgraph.series.files.cells import cell_at, words_of
 from hubgraph.series.files.counters import counts_in, without_dotted_clock
 from hubgraph.series.files.declared_zones import offsets_beside
-from hubgraph.series.files.numeric_stamps import read_moments, written_out
+from hubgraph.series.files.numeric_stamps import moments_in, read_moments, written_out
 from hubgraph.series.files.stamp_fields import Written, parts_of, read_fields
 from hubgraph.series.files.stamps import HOUR, Stamps, read_stamps
 from hubgraph.series.files.time_columns import MIDNIGHT, TimeColumns
 from hubgraph.series.files.time_words import Part, names_an_end
 
+_LAST_MOMENT = 7e9
 _HOUR_RANGE = re.compile(r"(\d\d?)\s*[-–]\s*(\d\d?)")
 _ORDER_IN_HEADER = re.compile(r"(?<![a-z])(?:(dd?|tt|jj|gg)[-/.]mm?|mm?[-/.]dd?)(?![a-z])", re.IGNORECASE)
 _SUMMER_MARK = re.compile(r"(?<=\d:\d\d) ?(?:[AB*]|DST)(?![a-zA-Z])")
@@ -26,11 +27,17 @@ def stamps_of(block: Block, columns: TimeColumns, day_first: bool | None) -> Sta
     def shown(row: int) -> str:
         return " ".join(cell_at(block.rows[row], column).strip() for column in columns.start)
 
+    if (
+        columns.stamp is not None
+        and columns.all == [columns.stamp]
+        and (sound := _sound_moments(block, columns.stamp))
+    ):
+        return sound
     written = _written(block, columns)
     counts = {part: _counts(block, column, part) for part, column in columns.parts.items()}
     for numbers in counts.values():
         written.mark(np.isnan(numbers), "is not a date or a time. Check time_column.")
-    counts = {part: np.nan_to_num(numbers, nan=1) for part, numbers in counts.items()}
+        numbers[~written.sound] = np.nan_to_num(numbers[~written.sound], nan=1)
     _set_date(written, counts)
     numbered = _set_clock(written, counts, block, columns)
     if columns.stamp is not None and day_first is None:
@@ -39,6 +46,17 @@ def stamps_of(block: Block, columns: TimeColumns, day_first: bool | None) -> Sta
     if stamps.offsets is None and stamps.dated and (offsets := offsets_beside(block)) is not None:
         stamps = replace(stamps, offsets=offsets[stamps.rows])
     return replace(stamps, are_numbered=numbered)
+
+
+def _sound_moments(block: Block, column: int) -> Stamps | None:
+    """Unix times with no flaw need not be taken apart."""
+    found = moments_in(block, column)
+    if found is None or not found[1] or not (found[0] < _LAST_MOMENT).all() or _says_typical(block):
+        return None
+    seconds = found[0].astype(np.int64)
+    if np.diff(seconds).min(initial=0) < -300 * DAY:
+        return None  # perhaps a typical year
+    return Stamps(np.arange(len(seconds)), seconds, offsets=np.zeros(len(seconds), dtype=np.int64))
 
 
 def _written(block: Block, columns: TimeColumns) -> Written:
@@ -96,10 +114,11 @@ def _set_date(written: Written, counts: dict[Part, Floats]) -> None:
     if not counts.keys() & {"month", "day_of_year"}:
         return
     fields = written.start
-    whole = {part: numbers.astype(np.int64) for part, numbers in counts.items()}
+    whole = {part: counts[part].astype(np.int64) for part in counts.keys() - {"hour", "period", "minute"}}
     # Simulators write 0, 1 or 9999 for a year that is none.
     years = whole.get("year", fields["year"])
-    years = np.where((years > 1) & (years < 100), years + np.where(years < 70, 2000, 1900), years)
+    if years.min() < 100:
+        years = np.where((years > 1) & (years < 100), years + np.where(years < 70, 2000, 1900), years)
     has_year = bool(np.mean((years >= 1900) & (years <= 2200)) > 0.5)
     fields["has_date"][:], fields["has_year"][:], fields["year"][:] = 1, has_year, years
     if "month" in whole:
@@ -120,10 +139,17 @@ def _set_clock(written: Written, counts: dict[Part, Floats], block: Block, colum
     name = block.names[columns.parts[part]]
     fields["has_clock"][:] = 1
     only_rises = not fields["has_date"].any() and minutes is None and bool((np.diff(numbers) > 0).all())
-    if np.median(numbers) > 300 and (numbers % 100 < 60).all():
+    if (
+        part == "hour"
+        and np.ptp(fields["day"] + fields["first"] + fields["second"])
+        and (np.diff(numbers) == 1).all()
+    ):
+        fields["counted"][:] = (numbers - (numbers[0] % 24 == 1)) % 24 * HOUR  # the hour of the year
+        return bool(numbers[0] % 24 == 1)
+    if numbers.max() > 300 and np.median(numbers) > 300 and (numbers % 100 < 60).all():
         fields["hour"][:], fields["minute"][:] = np.divmod(numbers.astype(np.int64), 100)
         return False
-    if (numbers % 1).any():
+    if (numbers != np.floor(numbers)).any():
         fields["counted"][:] = np.round(numbers * 60) * 60
         fields["counted"] -= fields["counted"][0] if only_rises and numbers[-1] % 24 == 0 else 0
         return False
@@ -165,7 +191,7 @@ def _period_length(largest: float, name: str) -> int:
 
 def _within_the_hour(minutes: Floats, *, is_from_one: bool) -> Ints | None:
     """Seconds from the hour's start to the row's, unless the hour and the minute simply show a clock."""
-    distinct = np.unique(minutes)
+    distinct = np.sort(pd.unique(minutes))
     if distinct[0] == 1 and distinct[-1] == len(distinct) and len(distinct) in (2, 4, 6, 12):
         starts = (minutes - 1) * 60 / len(distinct)  # the hour's intervals, by number
     elif distinct[-1] == 60:

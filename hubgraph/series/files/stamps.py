@@ -140,10 +140,12 @@ def read_stamps(
 def _clock(fields: Fields) -> Ints:
     """Seconds since midnight, or -1 where there is no such time."""
     hour, half = fields["hour"], fields["half"]
-    clock = (
-        np.where(half, hour % 12 + 12 * (half - 1), hour) * 3600 + fields["minute"] * 60 + fields["seconds"]
-    )
-    wrong = (clock > DAY) | (fields["minute"] > 59) | (fields["seconds"] > 59) | ((half > 0) & (hour > 12))
+    wrong = (fields["minute"] > 59) | (fields["seconds"] > 59)
+    if half.any():
+        wrong |= (half > 0) & (hour > 12)
+        hour = np.where(half, hour % 12 + 12 * (half - 1), hour)
+    clock = hour * HOUR + fields["minute"] * 60 + fields["seconds"]
+    wrong |= clock > DAY
     return np.where(wrong, -1, clock)
 
 
@@ -187,6 +189,8 @@ def _put_year_first(written: Written) -> bool:
 def _is_day_first(written: Written, clock: Ints) -> bool | None:
     """None if the dates do not tell."""
     fields, sound = written.start, written.sound
+    if not fields["first"].any():
+        return True
     first, second = fields["first"][sound], fields["second"][sound]
     if (first == second).all():
         return True

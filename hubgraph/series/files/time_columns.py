@@ -47,7 +47,8 @@ class TimeColumns:
 
 
 def find_time_columns(block: Block, *, hub_has_zone: bool) -> TimeColumns | None:
-    forms = {column: _usual_form(block, column) for column, kind in enumerate(block.kinds) if kind == "time"}
+    columns = [column for column in range(len(block.kinds)) if _holds_times(block, column)]
+    forms = {column: _usual_form(block, column) for column in columns}
     # A column that says the same in every row, such as the time of export, is not the one.
     variety = {column: len(set(_sample(block, column))) for column in forms}
     by_variety = sorted(forms, key=lambda column: -variety[column])
@@ -71,6 +72,7 @@ def find_time_columns(block: Block, *, hub_has_zone: bool) -> TimeColumns | None
             parts = calendar if clocks else calendar | counters.clock_parts(block, calendar.values())
             is_selection = "year" not in parts and counters.skips_days(block, parts)
             is_selection |= not calendar.keys() & {"day", "day_of_year"}
+            is_selection |= "year" not in parts and clock is None and parts == calendar
             return TimeColumns(None, clock, end, parts, only_counts=is_selection)
         numeric = [column for column in range(len(block.kinds)) if holds_numeric_stamps(block, column)]
         if not dates or (numeric and not clocks and not counters.clock_parts(block, numeric)):
@@ -93,12 +95,12 @@ def chosen_time_columns(block: Block, columns: list[int]) -> TimeColumns:
     stamp = clock = end = None
     numbers = []
     for column in columns:
-        kind = block.kinds[column] if column < len(block.kinds) else "blank"
-        if kind == "time" and (clock is not None or _ends_a_stamp(block, stamp, column)):
+        is_time = _holds_times(block, column)
+        if is_time and (clock is not None or _ends_a_stamp(block, stamp, column)):
             end = column
-        elif kind == "time" and not _usual_form(block, column).start.has_date:
+        elif is_time and not _usual_form(block, column).start.has_date:
             clock = column
-        elif stamp is None and (kind == "time" or not counters.may_be_a_part(block, column)):
+        elif stamp is None and (is_time or not counters.may_be_a_part(block, column)):
             stamp = column
         else:
             numbers.append(column)
@@ -130,6 +132,16 @@ def _usual_form(block: Block, column: int) -> Form:
             f"{block.grid.shown_as}: the stamps in column {column + 1} cannot be read. Check time_column."
         )
     return max(forms, key=lambda form: form.start.has_date + form.start.has_clock)
+
+
+def _holds_times(block: Block, column: int) -> bool:
+    """Dates with no year and no clock, such as 1/2, count if they vary or are headed as dates."""
+    if block.kinds[column : column + 1] != ["text"]:
+        return block.kinds[column : column + 1] == ["time"]
+    cells, name = _sample(block, column), block.names[column]
+    if sum(form_of(cell.translate(TO_SHAPE)) is not None for cell in cells) <= 0.9 * len(cells):
+        return False
+    return len(set(cells)) > 1 or names_a_time(name) or part_named(name) == "day"
 
 
 def _doubt_of_zone(block: Block, column: int, form: Form) -> int:

@@ -20,7 +20,7 @@ from hubgraph.series.files.row_stamps import stamps_of
 from hubgraph.series.files.stamps import HOUR, Stamps
 from hubgraph.series.files.time_columns import TimeColumns, chosen_time_columns, find_time_columns
 from hubgraph.series.files.time_words import part_named
-from hubgraph.series.zones import find_zone
+from hubgraph.series.zones import find_zone, timestamp
 
 _ROWS_OF_A_YEAR = {days * parts for days in (365, 366) for parts in (24, 48, 96)}
 _SET_START = "Give the file the start of its first row, as in start: {:%Y-%m-%d %H:%M}."
@@ -184,7 +184,9 @@ class Timing:
         line, is_hours = counter.calendar.line, self._counts_hours(counter)
         if len(self.block.body) != axis.steps:
             return is_hours or _is_whole(counter) or axis.clock[0] != 0
-        is_one_clock = len(counter.columns) == 1 and (is_hours or line.step == axis.seconds)
+        if len(counter.columns) > 1 and counter.stamps.dated:
+            return timestamp(line.starts[0], counter.calendar.zone).month != axis.start.month
+        is_one_clock = is_hours or line.step == axis.seconds
         return bool(line.starts[0] % DAY) or (is_one_clock and _is_whole(counter))
 
     def _counts_hours(self, counter: Dating) -> bool:

@@ -221,3 +221,17 @@ def test_numbers_in_quotes_and_types_in_capitals(in_hub):
     }
     assert in_hub("", top={"format": "1", "nodes": nodes}).values == [1, 2.5]
     assert in_hub("", top={"time": {"steps": "2"}, "nodes": nodes}, price=True).values == [0.3, 0.3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lane,x\npeak,3\n1/2,4\nMay 1,5\n1/2,6\n",
+        "hour,min,max,x\n1,5,9,3\n2,5,9,4\n3,5,9,5\n4,5,9,6\n",
+        "2025;1;1;3\n2025;1;2;4\n2025;1;3;5\n2025;1;4;6\n",
+        "meter,x\n45000,3\n45000.25,4\n45000.5,5\n45000.75,6\n",
+    ],
+)
+def test_what_only_resembles_a_time_is_read_by_position(in_hub, text):
+    read = in_hub(text, "2025-01-01 4", column="x" if "x" in text else 4)
+    assert (read.values, read.warnings) == ([3, 4, 5, 6], [])

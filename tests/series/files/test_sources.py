@@ -26,6 +26,7 @@ def lines(head, row, start="2025-06-30", count=72, step="1h", foot=""):
 
     def fields(t):
         counts = {"n": (t - t.normalize()) // step + 1, "h": t.hour + 1, "q": t.minute // 15 + 1}
+        counts["of_year"] = t.day_of_year * 24 + t.hour - 23
         others = {"unix": int(t.timestamp()), "year": 1990 + t.month * 7 % 12, "later": t + 2 * HOUR}
         return {"t": t, "end": t + step, "v": code(t)} | counts | others
 
@@ -102,6 +103,9 @@ BY_THE_HUBS_CLOCK = {
         'D,DISPATCH,PRICE,4,"{end:%Y/%m/%d %H:%M:%S}",NSW1,{v}',
         foot='C,"END OF REPORT",75',
     ),
+    "date with no year": lines("Date,Hour,x", "{t:%d-%b},{h},{v}"),
+    "hour of the year": lines("hour,x", "{of_year},{v}", "2025-01-01", 8760),
+    "dates and the hour of the year": lines("month,day,hour,x", "{t.month},{t.day},{of_year},{v}"),
     "SMARD": lines("Datum von;Datum bis;x", "{t:%d.%m.%Y %H:%M};{end:%d.%m.%Y %H:%M};{v}"),
     "ENTSO-E": lines(
         '"MTU (CET/CEST)","Area","x"', '"{t:%d/%m/%Y %H:%M:%S} - {end:%d/%m/%Y %H:%M:%S}","DE","{v}"'
