@@ -6,7 +6,7 @@ are true. Costs, budgets and prices therefore all rest on the true cost.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _FIRST_TANGENTS = 5
 _MOST_ROUNDS = 80
 _MOST_SEARCHES = 50
 _TIE_BREAK_SEARCHES = 3
+_TIE_BREAK_NODES = 20
 _GROWTH = 8.0
 """A new tangent lies at most this many times as far out as the others, as a limit may be huge."""
 _COARSER = 10.0
@@ -119,6 +120,8 @@ class QuadraticSearch:
         attempt, findings = self.attempt, self.attempt.findings
         if not self.problem.curves:
             self._relax()
+        if start is not None and not (findings.is_closed or findings.stopped_by):
+            findings.offer_schedule(self.keeping(start))
         last = Solution("unknown")
         for _ in range(_MOST_SEARCHES if attempt.most_nodes is None else _TIE_BREAK_SEARCHES):
             if findings.is_closed or findings.is_proven or findings.stopped_by:
@@ -131,17 +134,24 @@ class QuadraticSearch:
                 self.tangents = wider
                 continue
             findings.offer_relaxation(last)
-            if last.x is None:
+            if last.x is None or findings.is_closed:
                 break
-            if not (missing := self.tangents.missing(last.x)).any():
+            if self._budgeted is not None and self.tangents.missing(last.x).any():
+                last = _cheapest_as_good(partial(self._briefly, search, last.x), linear, last, self._budgeted)
+            if not (missing := self.tangents.missing(last.columns)).any():
                 findings.offer_schedule(self._true(last))
                 break
-            self.tangents = self.tangents.around(last.x, missing)
-            findings.offer_schedule(self.keeping(last.x))
+            self.tangents = self.tangents.around(last.columns, missing)
+            findings.offer_schedule(self.keeping(last.columns))
             start = last.x if findings.best is None else findings.best.x
         if known is not None:
             attempt.offer_known(known)
         return replace(findings.verdict(), is_local=last.is_local)
+
+    def _briefly(self, search: Search, start: Floats, linear: Problem) -> Solution:
+        """A search that only breaks a tie, and so owes no proof."""
+        findings = Findings(self.settings.gap)
+        return search(Attempt(linear, self.attempt.engine, findings, most_nodes=_TIE_BREAK_NODES), start)
 
     def _relax(self) -> None:
         attempt, problem = self.attempt, self.problem

@@ -10,6 +10,7 @@ from oemof import solph
 from pytest import approx
 
 import hubgraph
+from hubgraph.solver import tangents
 from support import faults, load, plain_optimum, site, solve
 
 
@@ -89,3 +90,17 @@ def test_a_plain_solph_model_has_fixed_tangents():
 def test_it_may_not_be_negative():
     (fault,) = faults(with_unit([1], 1, quadratic_cost=-1))
     assert "nodes.unit.quadratic_cost: must be at least 0" in fault
+
+
+def test_a_budget_with_room_settles_though_most_steps_are_free_to_spend_it(monkeypatch):
+    """Each step costs 75 + (p - 5)^2, and the budget has 90 to spare. One step's extreme takes only 25."""
+    monkeypatch.setattr(tangents, "_MOST_ROUNDS", 6)
+    monkeypatch.setattr(tangents, "_MOST_SEARCHES", 1)
+    hub = load(with_unit([10] * 12, 10, quadratic_cost=1))
+    result = hubgraph.envelope(hub, budget=1.1, points=0, steps="0", gap=1e-3)
+    tie = result["ties"]["grid"]
+    assert (result.status, tie["power_min"][0], tie["power_max"][0]) == (
+        "optimal",
+        approx(0, abs=1e-6),
+        approx(10),
+    )
