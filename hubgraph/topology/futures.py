@@ -1,12 +1,16 @@
 """The weighted scenarios of a hub's `uncertainty`, each an ordinary hub."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from hubgraph.errors import Fault, InputError
+from hubgraph.errors import WARNING, Fault, InputError
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.loading import in_scenario
 from hubgraph.topology.schema.uncertainty import BASE, Possibility
+from hubgraph.topology.warnings import input_notes
+
+_IN_EACH = "in every scenario of `uncertainty`"
+_MOST_NOTES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ def futures(hub: Hub, *, same_start: bool = True) -> list[Future]:
     for own in hub.uncertainty.possibilities:
         try:
             found.append(Future(own.name, own.probability, _hub_of(hub, own)))
-            differences = list(_differences(hub, found[-1].hub, same_start))
+            differences = list(_differences(hub, found[-1].hub))
         except InputError as error:
             differences = list(error.faults)
         # A fault that many scenarios share is told once.
@@ -39,30 +43,52 @@ def futures(hub: Hub, *, same_start: bool = True) -> list[Future]:
             faults.setdefault(fault, in_scenario(fault, own.name))
     if faults:
         raise InputError(*faults.values())
+    if same_start:
+        refuse_other_starts(hub, found)
     return found
+
+
+def refuse_other_starts(hub: Hub, found: Sequence[Future]) -> None:
+    for own in found:
+        if (own.hub.axis.local != hub.axis.local).any():
+            message = f"must be {hub.axis.label(0)}, on the same clock, {_IN_EACH}, as they share its steps."
+            raise InputError(own.fault(("time", "start"), message))
 
 
 def _hub_of(hub: Hub, possibility: Possibility) -> Hub:
     assert hub.origin.variant is not None
-    is_written = possibility.changes is None and possibility.name in (
-        hub.origin.document.get("scenarios") or ()
-    )
+    written = hub.origin.document.get("scenarios") or ()
+    is_written = possibility.changes is None and possibility.name in written
     return hub.origin.variant([possibility.name] if is_written else [], possibility.changes or ())
 
 
-def _differences(hub: Hub, other: Hub, same_start: bool) -> Iterator[Fault]:
+def _differences(hub: Hub, other: Hub) -> Iterator[Fault]:
     fault, axis = other.origin.fault, hub.axis
     if other.units != hub.units:
-        yield fault(("units",), "must be the hub's own in every scenario of `uncertainty`.")
+        yield fault(("units",), f"must be the hub's own {_IN_EACH}.")
     if other.axis.step != axis.step:
-        yield fault(("time", "step"), f"must be {axis.dt:g} h in every scenario of `uncertainty`.")
+        yield fault(("time", "step"), f"must be {axis.dt:g} h {_IN_EACH}.")
     elif other.axis.steps != axis.steps:
-        yield fault(
-            ("time", "steps"),
-            f"must be {axis.steps} in every scenario of `uncertainty`, not {other.axis.steps}.",
+        yield fault(("time", "steps"), f"must be {axis.steps} {_IN_EACH}, not {other.axis.steps}.")
+
+
+def notes_on(hub: Hub, found: Sequence[Future]) -> Iterator[str]:
+    """What a result says of its scenarios' input, beyond what it says of the hub's."""
+    if (spec := hub.uncertainty) is None:
+        return
+    if spec.history and len(found) < (count := len(spec.history.names)) and spec.reduce_to:
+        yield (
+            f"The scenarios are {len(found):,} of {count:,} past days, chosen by k-medoids with the seed "
+            f"{spec.seed}. Each has the weight of the days that are nearest to it."
         )
-    elif same_start and (other.axis.local != axis.local).any():
-        yield fault(
-            ("time", "start"),
-            f"must be {axis.label(0)}, on the same clock, in every scenario of `uncertainty`.",
-        )
+    written = hub.origin.document.get("scenarios") or {}
+    changed = {change.path for own in spec.possibilities for change in own.changes or ()}
+    changed |= {path for own in spec.scenarios or () for path in written.get(own.name) or ()}
+    for path in (setting.partition("=")[0] for setting in hub.origin.settings):
+        if any(f"{own}.".startswith(f"{path}.") for own in changed):
+            yield f"{WARNING}{path} is set after the scenarios, so it undoes what they change there."
+    known, own_notes = set(input_notes(hub)), {}
+    for own in reversed(found):
+        own_notes |= {note: own.name for note in input_notes(own.hub) if note not in known}
+    for note, name in list(own_notes.items())[-_MOST_NOTES:]:
+        yield f'{note} (In the scenario "{name}".)'

@@ -20,6 +20,7 @@ from hubgraph.topology.schema.past_days import PastDays, read_past_days
 BASE = "base"
 COMMITMENT, RESPONSES = "commitment", "responses"
 MOST_SCENARIOS = 5000
+USUAL_LEVEL = 0.9
 _ROUNDED = 0.0101
 """Three times 0.33 is meant to be 1."""
 
@@ -104,7 +105,7 @@ class Risk(Section):
     """How much the dearest scenarios count beyond their probability."""
 
     level: Annotated[float, number("ratio", FRACTION)] = doc(
-        "The tail is the dearest (1 - `level`) of the probability. At 1 it is the dearest scenario.", 0.9
+        "The tail is the dearest (1 - `level`) of the probability. At 1 it is the dearest scenario.", USUAL_LEVEL
     )
     weight: Annotated[float, number("ratio", FRACTION)] = doc(
         "The share of the tail's mean cost in the objective. The rest is the expected cost."

@@ -1,0 +1,1 @@
+"""One set of decisions for several scenarios, taken before it is known which one comes."""

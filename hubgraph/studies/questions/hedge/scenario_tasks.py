@@ -1,0 +1,97 @@
+"""What is done with each scenario on its own, here or on a worker."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.errors import AuditError, InputError
+from hubgraph.series.axis import Floats
+from hubgraph.solver.compiled import Schedule
+from hubgraph.solver.problem import Solution
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings
+from hubgraph.studies.audit import audit
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.dispatch import compile_hub
+from hubgraph.studies.questions.hedge.decisions import Case, decided_ahead
+from hubgraph.studies.results.summary import summarise
+from hubgraph.topology.futures import Future
+from hubgraph.topology.loading import in_scenario
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Crew:
+    workers: Workers
+    progress: Progress
+
+    def each(
+        self, doing: str, function: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
+    ) -> list[Answer | None]:
+        """In the tasks' order. After Ctrl-C, one that had not begun has None."""
+        answers: list[Answer | None] = [None] * len(tasks)
+        self.progress(doing, 0, len(tasks))
+        found = self.workers.map(_numbered, (function, shared), list(enumerate(tasks)))
+        for done, ((position, _), answer) in enumerate(found, 1):
+            answers[position] = answer
+            self.progress(doing, done, len(tasks))
+        return answers
+
+
+def _numbered(work: tuple[Callable[[Shared, Task], Answer], Shared], task: tuple[int, Task]) -> Answer:
+    return work[0](work[1], task[1])
+
+
+def case_of(future: Future, ahead: Sequence[str]) -> Case:
+    try:
+        compiled = compile_hub(future.hub)
+    except InputError as error:
+        raise InputError(*(in_scenario(fault, future.name) for fault in error.faults)) from None
+    return Case(future, compiled, decided_ahead(future.hub, compiled, ahead))
+
+
+def _audited(case: Case, found: Solution) -> Solution:
+    """Only a schedule within the gap counts, and then at the cost that the audit confirms."""
+    if found.status != "optimal":
+        return Solution(found.status)
+    schedule = case.compiled.schedule(found.columns)
+    try:
+        audit(case.future.hub, schedule)
+    except AuditError as error:
+        raise AuditError(f'the scenario "{case.name}": {error}') from None
+    return Solution(found.status, found.x, schedule.total("cost"))
+
+
+def with_foresight(settings: Settings, task: tuple[Case, Floats | None]) -> Solution:
+    """A scenario's own optimum, given any schedule of it."""
+    case, known = task
+    return _audited(case, Solver(settings).solve(case.problem, known, known=known))
+
+
+def under_decisions(shared: tuple[Settings, Floats], case: Case) -> Solution:
+    settings, decisions = shared
+    return _audited(case, Solver(settings).solve(case.held_to(decisions)))
+
+
+def settled(settings: Settings, task: tuple[Case, Floats]) -> Floats:
+    """The best schedule under the decisions of another.
+
+    Together with the rest, a scenario that counts for little or nothing in the objective may be run badly.
+    """
+    case, x = task
+    problem, solver = case.held_to(case.decisions().at(x)), Solver(settings)
+    found: Solution | None = solver.solve(problem, x, known=x)
+    if found is None or found.x is None:
+        found = solver.polish(problem, x)
+    return x if found is None else found.columns
+
+
+def summary_of(case: Case, schedule: Schedule, status: str) -> DispatchDocument:
+    try:
+        return summarise(case.future.hub, schedule, status, None)
+    except AuditError as error:
+        raise AuditError(f'the scenario "{case.name}": {error}') from None

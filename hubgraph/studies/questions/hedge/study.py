@@ -1,0 +1,151 @@
+"""From a hub's `uncertainty` to the document of its best plan."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hubgraph.documents.hedge import Ahead, HedgeDocument, ScenarioSchedule
+from hubgraph.errors import WARNING, InputError
+from hubgraph.model.horizon import Key
+from hubgraph.solver.compiled import Schedule
+from hubgraph.solver.findings import Findings
+from hubgraph.solver.problem import Solution
+from hubgraph.solver.stopping import Progress, Settings, interrupted
+from hubgraph.studies.audit.agreement import audit_agreement
+from hubgraph.studies.failure.explanation import stopped
+from hubgraph.studies.parallel.workers import Workers
+from hubgraph.studies.questions.hedge.decisions import Case, alike
+from hubgraph.studies.questions.hedge.plan import Plan, stacked_plan
+from hubgraph.studies.questions.hedge.risk import Objective
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, case_of, settled, summary_of
+from hubgraph.studies.questions.hedge.worth import Outcomes, base_plan, foreseeing, keeping_base
+from hubgraph.studies.results.documents import document, listed
+from hubgraph.topology.futures import Future, futures, notes_on, refuse_other_starts
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import outline
+from hubgraph.topology.schema.uncertainty import BASE, USUAL_LEVEL
+
+_FOR_THE_BASE, _FOR_THE_PLAN = 0.25, 0.85
+"""The shares of a time limit by which these must end, so that the rest has some left."""
+
+
+def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) -> HedgeDocument:
+    if (spec := hub.uncertainty) is None:
+        message = "`hedge` needs this section, such as {scenarios: {base: 0.7, dull: 0.3}, ahead: [commitment]}."
+        raise InputError(hub.origin.fault(("uncertainty",), message))
+    with workers.ready():
+        cases, base = _compiled(hub, spec.ahead, progress)
+        objective = Objective(
+            np.array([case.future.probability for case in cases]),
+            spec.risk.level if spec.risk else USUAL_LEVEL,
+            spec.risk.weight if spec.risk else 0.0,
+        )
+        crew = Crew(workers, progress)
+        settings.start_clock()
+        kept = keeping_base(base, cases, _until(_FOR_THE_BASE, settings), crew)
+        plan = stacked_plan(cases, objective, kept.columns, _until(_FOR_THE_PLAN, settings), progress)
+        plan = _settled(plan, cases, settings, crew)
+        foreseen = foreseeing(cases, plan.columns, settings, crew)
+    progress("Auditing", 0, 0)
+    schedules = [case.compiled.schedule(x) for case, x in zip(cases, plan.columns, strict=True)]
+    audit_agreement(spec.ahead, [case.future for case in cases], schedules)
+    body = _body(cases, schedules, plan.proof, objective, kept, foreseen, settings.gap)
+    body["notes"][:0] = [*notes_on(hub, [case.future for case in cases]), *_idle(spec.ahead, cases[0].keys)]
+    return document("hedge", hub, settings, body)
+
+
+def _until(share: float, settings: Settings) -> Settings:
+    return settings if settings.time_limit is None else replace(settings, time_limit=settings.time_limit * share)
+
+
+def _compiled(hub: Hub, ahead: Sequence[str], progress: Progress) -> tuple[list[Case], Case]:
+    """The scenarios, and the hub as written."""
+    found, cases = futures(hub, same_start=False), []
+    for future in found:
+        if interrupted():
+            raise stopped(Solution("interrupted"))
+        progress("Building the scenarios", len(cases), len(found))
+        cases.append(case_of(future, ahead))
+    cases = alike(cases)
+    if any(key[0] not in ("size", "built") for key in cases[0].keys):
+        refuse_other_starts(hub, found)
+    written = [case for case in cases if case.future.hub.origin.digest == hub.origin.digest]
+    return cases, written[0] if written else case_of(Future(BASE, 0.0, hub), ahead)
+
+
+def _settled(plan: Plan, cases: Sequence[Case], settings: Settings, crew: Crew) -> Plan:
+    tasks = list(zip(cases, plan.columns, strict=True))
+    found = crew.each("Solving each scenario under the plan", settled, settings, tasks)
+    columns = [settled(settings, task) if x is None else x for task, x in zip(tasks, found, strict=True)]
+    return replace(plan, columns=columns)
+
+
+def _body(
+    cases: Sequence[Case],
+    schedules: Sequence[Schedule],
+    proof: Solution,
+    objective: Objective,
+    kept: Outcomes,
+    foreseen: Outcomes,
+    gap: float,
+) -> HedgeDocument:
+    costs = np.array([schedule.total("cost") for schedule in schedules])
+    best = Solution("feasible", costs, objective.at(costs), unit=proof.unit)
+    verdict = Findings(gap, best, proof.bound, proof.status if proof.was_stopped else None).verdict()
+    status = "optimal" if proof.status == "optimal" else verdict.status
+    scenarios: dict[str, ScenarioSchedule] = {
+        case.name: {
+            "probability": case.future.probability,
+            "foresight_cost": foreseen.cost_of(position),
+            "base_plan_cost": kept.cost_of(position),
+            **summary_of(case, schedule, status),
+            "hub": outline(case.future.hub),
+        }
+        for position, (case, schedule) in enumerate(zip(cases, schedules, strict=True))
+    }
+    notes = [*kept.notes, *foreseen.notes]
+    if proof.is_local:
+        notes.append("Cell losses are linearised around each scenario's schedule, so the optimum is a local one.")
+    return {
+        "status": status,
+        "gap": verdict.gap if np.isfinite(verdict.gap) else None,
+        "objective": best.objective,
+        "expected_cost": objective.expected(costs),
+        "cvar": objective.cvar(costs),
+        "risk": {"level": objective.level, "weight": objective.weight},
+        "foresight_cost": None if foreseen.costs is None else objective.expected(foreseen.costs),
+        "base_plan": base_plan(kept, cases, objective),
+        "sizes": scenarios[cases[0].name]["sizes"],
+        "ahead": _ahead(cases[0].keys, schedules[0]),
+        "scenarios": scenarios,
+        "notes": notes,
+    }
+
+
+def _ahead(keys: Sequence[Key], schedule: Schedule) -> Ahead:
+    ahead: Ahead = {"nominations": {}, "on": {}, "flows": {}, "responses": {}}
+    for key in keys:
+        values = schedule.series[key]
+        if key[0] in ("on", "running"):
+            ahead["on"][key[1]] = values.round().astype(int).tolist()
+        elif key[0] == "nomination":
+            ahead["nominations"][key[1]] = listed(values)
+        elif key[0] == "flow":
+            ahead["flows"][key[1]] = listed(values)
+        elif key[0] == "response":
+            whole = values.round() if key[3] in ("called", "started") else values
+            ahead["responses"].setdefault(f"{key[1]}.{key[2]}", {})[key[3]] = listed(whole)
+    return ahead
+
+
+def _idle(ahead: Sequence[str], keys: Sequence[Key]) -> Iterator[str]:
+    kinds = {key[0] for key in keys}
+    for entry, own in (("commitment", {"on", "running"}), ("responses", {"response"})):
+        if entry in ahead and not kinds & own:
+            yield f"`uncertainty.ahead` names {entry}, but the hub has none to decide."
+    if not keys:
+        yield (
+            f"{WARNING}nothing is decided ahead, so each scenario is solved as if it were known. "
+            "Name what is under `uncertainty.ahead`."
+        )

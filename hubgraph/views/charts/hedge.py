@@ -1,0 +1,132 @@
+"""The spread of a plan's cost, and its decisions against each scenario's exchange."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hubgraph.documents.hedge import HedgeDocument, ScenarioSchedule
+from hubgraph.series.axis import Floats
+from hubgraph.views.charts.colours import BLUE, GREEN, GREY, VERMILION, in_turn, mixed
+from hubgraph.views.charts.figure import (
+    DASHED,
+    DOTTED,
+    INK,
+    WIDTH,
+    Figure,
+    Spec,
+    Units,
+    finished,
+    keyed,
+    layer,
+    measure,
+    number,
+)
+from hubgraph.views.charts.flexibility import NET
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.charts.panels import Panel, Series, floats, is_active
+
+_MOST_NAMED = 8
+_MOST_LINES = 60
+_MOST_TIES = 4
+_MOST_SERIES = 12
+_PLAN, _FORESIGHT, _BASE = "Hedged plan", "Perfect foresight", "The base's decisions"
+
+
+def tail_name(result: HedgeDocument) -> str:
+    tail = 1 - result["risk"]["level"]
+    return f"Mean of the dearest {number(100 * tail)}%" if tail else "Dearest scenario"
+
+
+def costs(result: HedgeDocument) -> Iterator[Figure]:
+    money, scenarios = Units.of(result["hub"]["units"]).money, result["scenarios"]
+    looks = {_PLAN: BLUE, _FORESIGHT: GREEN, _BASE: VERMILION}
+    rows: list[Spec] = []
+    for name, key in ((_FORESIGHT, "foresight_cost"), (_BASE, "base_plan_cost"), (_PLAN, "total_cost")):
+        known = [(own.get(key), scenario) for scenario, own in scenarios.items() if own.get(key) is not None]
+        reached = 0.0
+        for cost, scenario in sorted(known):
+            assert isinstance(cost, int | float)
+            start, reached = reached, reached + 100 * scenarios[scenario]["probability"]
+            tip = f"{scenario}, {name.lower()}: {number(cost)} {money}"
+            rows += [
+                {"name": name, "cost": cost, "share": share, "order": len(rows) + end, "end": end, "tip": tip}
+                for end, share in enumerate((start, reached))
+            ]
+    colour = keyed({name: own for name, own in looks.items() if any(row["name"] == name for row in rows)})
+    x = measure("cost", f"Cost ({money})", zero=False, nice=True, padding=12)
+    y = measure("share", "Probability of costing no more (%)", domain=[0, 100])
+    marks = [
+        {"name": "Expected cost", "cost": result["expected_cost"]},
+        {"name": tail_name(result), "cost": result["cvar"]},
+    ]
+    dashes = keyed({str(own["name"]): list(dash) for own, dash in zip(marks, (DASHED, DOTTED), strict=True)})
+    order = {"field": "order", "type": "quantitative"}
+    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45 if len(scenarios) <= 20 else 14}
+    layers = [
+        layer(marks, {"type": "rule", "color": BLUE, "strokeWidth": 1.2}, x=x, strokeDash=dashes),
+        layer(rows, {"type": "line", "strokeWidth": 1.8}, x=x, y=y, color=colour, order=order),
+        layer([row for row in rows if row["end"]], dot, x=x, y=y, color=colour),
+    ]
+    caption = "Each dot is a scenario, and the rise below it is its probability. Further left is cheaper."
+    if result["base_plan"]["fails_in"]:
+        caption += " The base's decisions stop short of 100%, as they fail in the other scenarios."
+    body = {"layer": layers, "width": WIDTH, "height": 280}
+    yield Figure("cost-spread", finished("Cost over the scenarios", body), caption)
+
+
+def _exchange(scenario: ScenarioSchedule, tie: str) -> Floats:
+    hub, signs = scenario["hub"], {"import": 1.0, "export": -1.0}
+    edges = {name: own["role"] for name, own in hub["edges"].items() if own["node"] == tie}
+    flows = (signs.get(role, 0.0) * floats(scenario["flows"][name]) for name, role in edges.items())
+    return sum(flows, np.zeros(hub["time"]["steps"]))
+
+
+def _exchange_panel(result: HedgeDocument, tie: str, is_long: bool) -> Panel:
+    exchanges = {name: _exchange(own, tie) for name, own in result["scenarios"].items()}
+    bands: list[Series] = []
+    if len(exchanges) <= _MOST_NAMED:
+        colours = in_turn(exchanges)
+        lines = [Series(name, own, colours[name]) for name, own in exchanges.items()]
+    else:
+        table = np.array([*exchanges.values()])
+        chances = np.array([own["probability"] for own in result["scenarios"].values()])
+        bands = [Series("All scenarios", table.min(axis=0), mixed(GREY, "#ffffff", 0.7), upper=table.max(axis=0))]
+        drawn = [] if is_long or len(table) > _MOST_LINES else table
+        lines = [*(Series("Each scenario", own, GREY) for own in drawn), Series("Expected", chances @ table, BLUE)]
+    if tie in result["ahead"]["nominations"]:
+        lines.append(Series("Nominated ahead", result["ahead"]["nominations"][tie], INK, DASHED))
+    return Panel("Net import", result["hub"]["units"]["power"], bands=bands, lines=lines, height=260)
+
+
+def _ahead_panels(result: HedgeDocument) -> list[Panel]:
+    ahead, units = result["ahead"], Units.of(result["hub"]["units"])
+    responses = ahead["responses"]
+
+    def part(what: str) -> dict[str, list[float]]:
+        return {name: own[what] for name, own in responses.items() if what in own}
+
+    def series(by_name: dict[str, list[float]]) -> list[Series]:
+        largest = sorted(by_name, key=lambda name: -np.abs(by_name[name]).sum())[:_MOST_SERIES]
+        return [Series(name, by_name[name], colour) for name, colour in in_turn(largest).items()]
+
+    states = {f"{name} on": [float(own) for own in each] for name, each in ahead["on"].items()}
+    states |= {f"{name} starts": own for name, own in part("started").items()}
+    stacks = [own for own in series(states) if is_active(own.values)]
+    return [
+        Panel("Decided", "units", stacks=stacks, lines=[] if stacks else series(states), height=80),
+        Panel("Decided", units.power, lines=series(ahead["flows"] | part("change")), height=150),
+        Panel("Price set", units.price, lines=series(part("price")), height=120, from_zero=False),
+    ]
+
+
+def decisions(result: HedgeDocument, timeline: Timeline) -> Iterator[Figure]:
+    nodes = [own["hub"]["nodes"] for own in result["scenarios"].values()]
+    grids = dict.fromkeys(name for each in nodes for name, own in each.items() if own["type"] == "grid")
+    ties = sorted(grids, key=lambda name: name not in result["ahead"]["nominations"])[:_MOST_TIES]
+    below = _ahead_panels(result)
+    caption = f"The exchange follows the scenario; what is decided ahead is the same in all. {NET}"
+    for tie in ties:
+        panels = [_exchange_panel(result, tie, timeline.is_long), *(below if tie == ties[0] else ())]
+        yield from timeline.figures(f"exchange-{tie}", f"Exchange of {tie} in each scenario", panels, caption)
+    if not ties:
+        yield from timeline.figures("ahead", "What is decided ahead", below)

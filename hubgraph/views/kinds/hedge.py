@@ -1,0 +1,159 @@
+"""Decisions taken ahead, and how each scenario fares under them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pandas as pd
+
+from hubgraph.documents.dispatch import DispatchDocument
+from hubgraph.documents.hedge import HedgeDocument
+from hubgraph.topology.outline import axis_of
+from hubgraph.views.charts import hedge as hedge_charts
+from hubgraph.views.charts.in_time import Timeline
+from hubgraph.views.kinds.view import Section, TableMakers, View
+from hubgraph.views.report_facts import Headline, ReportTable
+from hubgraph.views.tables import SCHEDULE_TABLES, in_time
+from hubgraph.views.text import MOST_STEPS, Block, Cell, Heading, Table, printable
+
+_MOST_SCENARIOS = 20
+_MOST_SERIES = 6
+_MOST_FAILURES = 5
+
+
+class HedgeView(View[HedgeDocument]):
+    kind = "hedge"
+    title = "Hedged plan"
+
+    @staticmethod
+    def own_tables() -> TableMakers[HedgeDocument]:
+        of_each: TableMakers[HedgeDocument] = {
+            name: partial(_of_each, make) for name, make in SCHEDULE_TABLES.items()
+        }
+        return {"scenarios": _scenarios, "ahead": _ahead} | of_each
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        made = {name: make(self.result) for name, make in self.own_tables().items()}
+        return {name: table for name, table in made.items() if len(table)}
+
+    def status(self) -> str:
+        gap = self.result["gap"] or 0
+        return f"{super().status()}, gap {gap:.3%}" if gap >= 5e-6 else super().status()
+
+    def text(self) -> Iterator[Block]:
+        result, labels = self.result, self.labels
+        yield Table(["", labels.priced("cost")], [[own.label.lower(), own.value] for own in self._costs()])
+        if failing := result["base_plan"]["fails_in"]:
+            names = ", ".join(failing[:_MOST_FAILURES]) + (", ..." if len(failing) > _MOST_FAILURES else "")
+            chance = sum(result["scenarios"][name]["probability"] for name in failing)
+            yield printable(f"the base scenario's decisions fail with a probability of {chance:.3g}, in: {names}")
+        table = self._scenario_table()
+        yield ""
+        if len(table.rows) > _MOST_SCENARIOS:
+            yield Heading(f"The {_MOST_SCENARIOS} dearest of {len(table.rows):,} scenarios")
+        yield Table(table.header, table.rows[:_MOST_SCENARIOS])
+        yield from self._decisions()
+
+    def _costs(self) -> Iterator[Headline]:
+        result, currency = self.result, self.labels.currency
+        base, risk = result["base_plan"], result["risk"]
+        if risk["weight"]:
+            yield Headline("Objective", result["objective"], currency)
+        yield Headline("Expected cost", result["expected_cost"], currency)
+        yield Headline(hedge_charts.tail_name(result), result["cvar"], currency)
+        yield Headline("Expected with perfect foresight", result["foresight_cost"], currency)
+        if base["expected_cost"] is not None and base["objective"] is not None:
+            yield Headline("Expected under the base's decisions", base["expected_cost"], currency)
+            gain = "Objective gained by hedging" if risk["weight"] else "Saved by hedging"
+            yield Headline(gain, base["objective"] - result["objective"], currency)
+
+    def _scenario_table(self) -> ReportTable:
+        failing, priced = set(self.result["base_plan"]["fails_in"]), self.labels.priced
+        rows: list[list[Cell]] = [
+            [
+                name,
+                own["probability"],
+                own["total_cost"],
+                own["foresight_cost"],
+                "fails" if name in failing else own["base_plan_cost"],
+            ]
+            for name, own in sorted(self.result["scenarios"].items(), key=lambda own: -own[1]["total_cost"])
+        ]
+        header = ["scenario", "probability", priced("cost"), "with foresight", "base's decisions"]
+        return ReportTable("Scenarios, dearest first", header, rows)
+
+    def _decisions(self) -> Iterator[Block]:
+        result, axis = self.result, axis_of(self.hub)
+        series = _decided(result)
+        if result["sizes"] or series:
+            yield ""
+            yield Heading("Decided ahead")
+        sizes = result["sizes"].items()
+        yield Table(["size of", "", ""], [[name, own, self.units.of_size(self.hub, name)] for name, own in sizes])
+        if axis.steps > MOST_STEPS or len(series) > _MOST_SERIES:
+            if series:
+                yield f"{len(series):,} series of {axis.steps:,} steps: -o writes them to ahead.csv"
+        elif series:
+            rows: list[list[Cell]] = [
+                [axis.label(step), *(own[step] for own in series.values())] for step in range(axis.steps)
+            ]
+            unit = {"nomination": self.labels.power, "power": self.labels.power, "change": self.labels.power}
+            yield Table(["time", *(f"{name} {what} {unit.get(what, '')}".strip() for name, what in series)], rows)
+
+    def headlines(self) -> Iterator[Headline]:
+        yield from self._costs()
+        if failing := self.result["base_plan"]["fails_in"]:
+            yield Headline("The base's decisions fail in", f"{len(failing)} of {len(self.result['scenarios'])}")
+
+    def report_tables(self) -> list[ReportTable]:
+        return [self._scenario_table()]
+
+    def charts(self, timeline: Timeline) -> Iterator[Section]:
+        yield "Spread of cost", hedge_charts.costs(self.result)
+        yield "Decided ahead", hedge_charts.decisions(self.result, timeline)
+
+    def _likeliest(self) -> str:
+        scenarios = self.result["scenarios"]
+        return max(scenarios, key=lambda name: (scenarios[name]["probability"], name == "base"))
+
+    def schedule(self) -> DispatchDocument | None:
+        """The likeliest scenario's, if it is one of the hub's own graph and time."""
+        own = self.result["scenarios"][self._likeliest()]
+        is_alike = own["hub"]["time"] == self.hub["time"] and all(
+            own["hub"][key].keys() == self.hub[key].keys() for key in ("nodes", "edges")
+        )
+        return {**own, "kind": "dispatch"} if is_alike else None  # type: ignore[typeddict-unknown-key]
+
+    def schedule_title(self) -> str:
+        return f"The schedule of the likeliest scenario, {self._likeliest()}"
+
+
+def _decided(result: HedgeDocument) -> dict[tuple[str, str], list[float] | list[int]]:
+    ahead = result["ahead"]
+    return {
+        **{(name, "nomination"): own for name, own in ahead["nominations"].items()},
+        **{(name, "on"): own for name, own in ahead["on"].items()},
+        **{(name, "power"): own for name, own in ahead["flows"].items()},
+        **{(name, what): own for name, each in ahead["responses"].items() for what, own in each.items()},
+    }
+
+
+def _ahead(result: HedgeDocument) -> pd.DataFrame:
+    series = {key: {"value": own} for key, own in _decided(result).items()}
+    return in_time(result["hub"]["time"], ["subject", "decision"], series)
+
+
+def _scenarios(result: HedgeDocument) -> pd.DataFrame:
+    keys = ("probability", "total_cost", "foresight_cost", "base_plan_cost", "curtailment")
+    return pd.DataFrame(
+        {"scenario": name}
+        | {key: own[key] for key in keys}
+        | {"emissions": own["carbon"]["emissions"], "base_plan_fails": name in result["base_plan"]["fails_in"]}
+        for name, own in result["scenarios"].items()
+    )
+
+
+def _of_each(make: Callable[[DispatchDocument], pd.DataFrame], result: HedgeDocument) -> pd.DataFrame:
+    tables = {name: table for name, own in result["scenarios"].items() if len(table := make(own))}
+    if not tables:
+        return pd.DataFrame()
+    return pd.concat(tables, names=["scenario"]).reset_index(level=0).reset_index(drop=True)
