@@ -23,6 +23,7 @@ _COMMANDS = (
     "offer",
     "promise",
     "deliver",
+    "hedge",
     "pareto",
     "compare",
     "sweep",

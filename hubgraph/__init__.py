@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from hubgraph.api.draw import draw
     from hubgraph.api.envelope import envelope
     from hubgraph.api.follow import follow
+    from hubgraph.api.hedge import hedge
     from hubgraph.api.model import Model, energy_system
     from hubgraph.api.offer import offer
     from hubgraph.api.pareto import pareto
@@ -59,6 +60,7 @@ __all__ = [
     "envelope",
     "example",
     "follow",
+    "hedge",
     "load",
     "offer",
     "open_result",

@@ -13,7 +13,7 @@ from hubgraph.views.result import Result
 def hedge(
     hub: Hub, *, workers: int | None = 1, scheduler: str | None = None, **options: Unpack[SolveOptions]
 ) -> Result:
-    """The best decisions to take ahead for all scenarios of the hub's `uncertainty`, and a schedule for each."""
+    """The best decisions ahead of the scenarios in the hub's `uncertainty`, and a schedule for each."""
     settings, progress = unpacked(options)
     with graceful_interrupt():
         return Result(study.hedge(hub, settings, Workers(workers, scheduler), progress))

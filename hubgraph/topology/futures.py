@@ -87,7 +87,8 @@ def notes_on(hub: Hub, found: Sequence[Future]) -> Iterator[str]:
     for path in (setting.partition("=")[0] for setting in hub.origin.settings):
         if any(f"{own}.".startswith(f"{path}.") for own in changed):
             yield f"{WARNING}{path} is set after the scenarios, so it undoes what they change there."
-    known, own_notes = set(input_notes(hub)), {}
+    known = set(input_notes(hub))
+    own_notes: dict[str, str] = {}
     for own in reversed(found):
         own_notes |= {note: own.name for note in input_notes(own.hub) if note not in known}
     for note, name in list(own_notes.items())[-_MOST_NOTES:]:

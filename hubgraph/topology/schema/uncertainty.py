@@ -105,7 +105,8 @@ class Risk(Section):
     """How much the dearest scenarios count beyond their probability."""
 
     level: Annotated[float, number("ratio", FRACTION)] = doc(
-        "The tail is the dearest (1 - `level`) of the probability. At 1 it is the dearest scenario.", USUAL_LEVEL
+        "The tail is the dearest (1 - `level`) of the probability. At 1 it is the dearest scenario.",
+        USUAL_LEVEL,
     )
     weight: Annotated[float, number("ratio", FRACTION)] = doc(
         "The share of the tail's mean cost in the objective. The rest is the expected cost."

@@ -90,9 +90,14 @@ def _exchange_panel(result: HedgeDocument, tie: str, is_long: bool) -> Panel:
     else:
         table = np.array([*exchanges.values()])
         chances = np.array([own["probability"] for own in result["scenarios"].values()])
-        bands = [Series("All scenarios", table.min(axis=0), mixed(GREY, "#ffffff", 0.7), upper=table.max(axis=0))]
-        drawn = [] if is_long or len(table) > _MOST_LINES else table
-        lines = [*(Series("Each scenario", own, GREY) for own in drawn), Series("Expected", chances @ table, BLUE)]
+        bands = [
+            Series("All scenarios", table.min(axis=0), mixed(GREY, "#ffffff", 0.7), upper=table.max(axis=0))
+        ]
+        drawn = table[:0] if is_long or len(table) > _MOST_LINES else table
+        lines = [
+            *(Series("Each scenario", own, GREY) for own in drawn),
+            Series("Expected", chances @ table, BLUE),
+        ]
     if tie in result["ahead"]["nominations"]:
         lines.append(Series("Nominated ahead", result["ahead"]["nominations"][tie], INK, DASHED))
     return Panel("Net import", result["hub"]["units"]["power"], bands=bands, lines=lines, height=260)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import cast
 
 import pandas as pd
 
@@ -45,7 +46,9 @@ class HedgeView(View[HedgeDocument]):
         if failing := result["base_plan"]["fails_in"]:
             names = ", ".join(failing[:_MOST_FAILURES]) + (", ..." if len(failing) > _MOST_FAILURES else "")
             chance = sum(result["scenarios"][name]["probability"] for name in failing)
-            yield printable(f"the base scenario's decisions fail with a probability of {chance:.3g}, in: {names}")
+            yield printable(
+                f"the base scenario's decisions fail with a probability of {chance:.3g}, in: {names}"
+            )
         table = self._scenario_table()
         yield ""
         if len(table.rows) > _MOST_SCENARIOS:
@@ -88,7 +91,9 @@ class HedgeView(View[HedgeDocument]):
             yield ""
             yield Heading("Decided ahead")
         sizes = result["sizes"].items()
-        yield Table(["size of", "", ""], [[name, own, self.units.of_size(self.hub, name)] for name, own in sizes])
+        yield Table(
+            ["size of", "", ""], [[name, own, self.units.of_size(self.hub, name)] for name, own in sizes]
+        )
         if axis.steps > MOST_STEPS or len(series) > _MOST_SERIES:
             if series:
                 yield f"{len(series):,} series of {axis.steps:,} steps: -o writes them to ahead.csv"
@@ -97,12 +102,16 @@ class HedgeView(View[HedgeDocument]):
                 [axis.label(step), *(own[step] for own in series.values())] for step in range(axis.steps)
             ]
             unit = {"nomination": self.labels.power, "power": self.labels.power, "change": self.labels.power}
-            yield Table(["time", *(f"{name} {what} {unit.get(what, '')}".strip() for name, what in series)], rows)
+            yield Table(
+                ["time", *(f"{name} {what} {unit.get(what, '')}".strip() for name, what in series)], rows
+            )
 
     def headlines(self) -> Iterator[Headline]:
         yield from self._costs()
         if failing := self.result["base_plan"]["fails_in"]:
-            yield Headline("The base's decisions fail in", f"{len(failing)} of {len(self.result['scenarios'])}")
+            yield Headline(
+                "The base's decisions fail in", f"{len(failing)} of {len(self.result['scenarios'])}"
+            )
 
     def report_tables(self) -> list[ReportTable]:
         return [self._scenario_table()]
@@ -121,7 +130,7 @@ class HedgeView(View[HedgeDocument]):
         is_alike = own["hub"]["time"] == self.hub["time"] and all(
             own["hub"][key].keys() == self.hub[key].keys() for key in ("nodes", "edges")
         )
-        return {**own, "kind": "dispatch"} if is_alike else None  # type: ignore[typeddict-unknown-key]
+        return cast(DispatchDocument, {**own, "kind": "dispatch"}) if is_alike else None
 
     def schedule_title(self) -> str:
         return f"The schedule of the likeliest scenario, {self._likeliest()}"
@@ -146,8 +155,11 @@ def _scenarios(result: HedgeDocument) -> pd.DataFrame:
     keys = ("probability", "total_cost", "foresight_cost", "base_plan_cost", "curtailment")
     return pd.DataFrame(
         {"scenario": name}
-        | {key: own[key] for key in keys}
-        | {"emissions": own["carbon"]["emissions"], "base_plan_fails": name in result["base_plan"]["fails_in"]}
+        | {key: own.get(key) for key in keys}
+        | {
+            "emissions": own["carbon"]["emissions"],
+            "base_plan_fails": name in result["base_plan"]["fails_in"],
+        }
         for name, own in result["scenarios"].items()
     )
 

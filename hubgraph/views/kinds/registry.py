@@ -9,6 +9,7 @@ from hubgraph.views.kinds.dispatch import DispatchView
 from hubgraph.views.kinds.envelope import EnvelopeView
 from hubgraph.views.kinds.fleet import FleetView
 from hubgraph.views.kinds.follow import FollowView
+from hubgraph.views.kinds.hedge import HedgeView
 from hubgraph.views.kinds.offer import OfferView
 from hubgraph.views.kinds.pareto import ParetoView
 from hubgraph.views.kinds.promise import PromiseView
@@ -22,6 +23,7 @@ _VIEWS: list[type[View[Any]]] = [
     OfferView,
     PromiseView,
     DeliverView,
+    HedgeView,
     ParetoView,
     CompareView,
     SweepView,

@@ -50,7 +50,7 @@ class Case:
         return Linear.stack([self.compiled.series[key] for key in self.keys])
 
     def held_to(self, values: Floats) -> Problem:
-        """Its problem with the decisions taken. They become bounds where they can, which leaves no integer."""
+        """Its problem with the decisions taken. They become bounds where they can."""
         problem, decisions = self.problem, self.decisions()
         is_lone = np.bincount(decisions.rows, minlength=len(decisions)) == 1
         is_lone[decisions.rows[decisions.coefficients == 0]] = False
@@ -100,8 +100,8 @@ def differences(first: Case, other: Case) -> Iterator[Fault]:
         for key in has.keys:
             if key not in lacks.keys:
                 message = (
-                    f'{describe(key)} is decided ahead, but only the scenario "{has.name}" has this to decide, '
-                    f'and "{lacks.name}" does not. Scenarios may differ in its numbers only.'
+                    f'{describe(key)} is decided ahead in the scenario "{has.name}", but "{lacks.name}" '
+                    "has no such decision. Keep it in every scenario, and change only its numbers."
                 )
                 yield other.future.hub.origin.fault(_path(has.future.hub, key), message)
     for key in first.keys:
@@ -109,8 +109,8 @@ def differences(first: Case, other: Case) -> Iterator[Fault]:
             existing = [float(case.compiled.series[key].constant[0]) for case in (first, other)]
             if existing[0] != existing[1]:
                 message = (
-                    f'is {existing[1]:g} in the scenario "{other.name}", but {existing[0]:g} in "{first.name}". '
-                    "Sizes are decided ahead, so all must start from the same."
+                    f'is {existing[1]:g} in the scenario "{other.name}", but {existing[0]:g} in '
+                    f'"{first.name}". Sizes are decided ahead, so all must start from the same.'
                 )
                 yield other.future.hub.origin.fault((*_path(other.future.hub, key), "existing"), message)
 

@@ -41,5 +41,7 @@ def stacked_plan(
     if found.x is not None:
         return Plan(stack.split(found.x), found)
     if known is not None and found.status != "unbounded":
-        return Plan(list(known), Solution(found.status if found.was_stopped else "feasible", bound=found.bound))
+        return Plan(
+            list(known), Solution(found.status if found.was_stopped else "feasible", bound=found.bound)
+        )
     raise no_plan(cases, found, settings, progress)

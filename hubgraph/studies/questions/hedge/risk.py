@@ -11,7 +11,10 @@ from hubgraph.solver.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """(1 - weight) x expected cost + weight x CVaR, the mean cost of the dearest (1 - level) of the probability."""
+    """(1 - weight) x expected cost + weight x CVaR.
+
+    CVaR is the mean cost of the dearest (1 - level) of the probability.
+    """
 
     probabilities: Floats
     level: float
@@ -19,7 +22,7 @@ class Objective:
 
     @property
     def _tail(self) -> float:
-        """A tail that is thinner than every scenario is the dearest one, as is one as thin as the least."""
+        """Any tail up to the least probability lies within the dearest scenario, so none need be thinner."""
         return max(1 - self.level, float(self.probabilities[self.probabilities > 0].min()))
 
     def expected(self, costs: Floats) -> float:

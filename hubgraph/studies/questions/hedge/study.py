@@ -32,7 +32,9 @@ _FOR_THE_BASE, _FOR_THE_PLAN = 0.25, 0.85
 
 def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) -> HedgeDocument:
     if (spec := hub.uncertainty) is None:
-        message = "`hedge` needs this section, such as {scenarios: {base: 0.7, dull: 0.3}, ahead: [commitment]}."
+        message = (
+            "`hedge` needs this section, such as {scenarios: {base: 0.7, dull: 0.3}, ahead: [commitment]}."
+        )
         raise InputError(hub.origin.fault(("uncertainty",), message))
     with workers.ready():
         cases, base = _compiled(hub, spec.ahead, progress)
@@ -56,12 +58,15 @@ def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) ->
 
 
 def _until(share: float, settings: Settings) -> Settings:
-    return settings if settings.time_limit is None else replace(settings, time_limit=settings.time_limit * share)
+    return (
+        settings if settings.time_limit is None else replace(settings, time_limit=settings.time_limit * share)
+    )
 
 
 def _compiled(hub: Hub, ahead: Sequence[str], progress: Progress) -> tuple[list[Case], Case]:
     """The scenarios, and the hub as written."""
-    found, cases = futures(hub, same_start=False), []
+    found = futures(hub, same_start=False)
+    cases: list[Case] = []
     for future in found:
         if interrupted():
             raise stopped(Solution("interrupted"))
@@ -106,7 +111,9 @@ def _body(
     }
     notes = [*kept.notes, *foreseen.notes]
     if proof.is_local:
-        notes.append("Cell losses are linearised around each scenario's schedule, so the optimum is a local one.")
+        notes.append(
+            "Cell losses are linearised around each scenario's schedule, so the optimum is a local one."
+        )
     return {
         "status": status,
         "gap": verdict.gap if np.isfinite(verdict.gap) else None,

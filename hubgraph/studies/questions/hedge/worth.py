@@ -51,7 +51,9 @@ def keeping_base(base: Case, cases: Sequence[Case], settings: Settings, crew: Cr
     alone = with_foresight(settings, (base, None))
     if alone.x is None:
         is_proven = alone.status in ("infeasible", "unbounded")
-        return unknown(f"the hub as written is {alone.status}" if is_proven else "they were not found in time")
+        return unknown(
+            f"the hub as written is {alone.status}" if is_proven else "they were not found in time"
+        )
     decisions = Case(base.future, base.compiled, cases[0].keys).decisions().at(alone.x)
     kept = Outcomes(crew.each("Keeping the base's decisions", under_decisions, (settings, decisions), cases))
     if kept.costs is None and not kept.failing(cases):
@@ -73,6 +75,12 @@ def foreseeing(cases: Sequence[Case], known: Sequence[Floats], settings: Setting
     found = Outcomes(crew.each("Solving each scenario with foresight", with_foresight, settings, tasks))
     if found.costs is not None:
         return found
-    unbounded = [case.name for case, own in zip(cases, found.found, strict=True) if own and own.status == "unbounded"]
-    why = f'the scenario "{unbounded[0]}" would earn without limit' if unbounded else "not every scenario was solved"
+    unbounded = [
+        case.name for case, own in zip(cases, found.found, strict=True) if own and own.status == "unbounded"
+    ]
+    why = (
+        f'the scenario "{unbounded[0]}" would earn without limit'
+        if unbounded
+        else "not every scenario was solved"
+    )
     return Outcomes(found.found, [f"The cost with perfect foresight is not known: {why}."])
