@@ -1,12 +1,13 @@
 """HiGHS, kept warm from one linear problem to the next."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import highspy
 import numpy as np
 
 from hubgraph.errors import NoSolutionError
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.problem import Problem, Solution, Status
 from hubgraph.solver.stopping import Progress, Settings, interrupted
 from hubgraph.solver.tolerances import SAME_OBJECTIVE
@@ -45,17 +46,55 @@ def release_threads() -> None:
     highspy.Highs.resetGlobalScheduler(True)
 
 
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The state of each column and row, in HiGHS's numbers."""
+
+    LOWER: ClassVar[int] = int(highspy.HighsBasisStatus.kLower)
+    BASIC: ClassVar[int] = int(highspy.HighsBasisStatus.kBasic)
+    UPPER: ClassVar[int] = int(highspy.HighsBasisStatus.kUpper)
+
+    columns: Ints
+    rows: Ints
+
+
 class HighsEngine:
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self.settings = settings
         self.progress = progress
         self._warm = _quiet_highs()
         self._loaded: Problem | None = None
+        self._next_basis: Basis | None = None
+
+    @property
+    def is_warm(self) -> bool:
+        return self._loaded is not None
+
+    def basis(self) -> Basis | None:
+        """That of the last linear problem."""
+        basis = self._warm.getBasis()
+        states = (np.fromiter(map(int, own), np.int64) for own in (basis.col_status, basis.row_status))
+        return Basis(*states) if basis.valid else None
+
+    def start_from(self, basis: Basis | None) -> None:
+        """For the next linear problem."""
+        self._next_basis = basis
+
+    def ray(self) -> Floats | None:
+        """Weights of the rows that prove the last linear problem infeasible."""
+        try:
+            _, has_ray, ray = self._warm.getDualRay()
+        finally:
+            release_threads()
+        return np.array(ray) if has_ray and np.any(ray) else None
 
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
         """Solve without integrality, from the last basis. `to_the_end` ignores the time limit and Ctrl-C."""
         self._bring_up_to(problem)
         highs = self._warm
+        if self._next_basis is not None:
+            highs.setBasis(_for_highs(self._next_basis))
+            self._next_basis = None
         is_watched = len(problem.cost) > SMALL and not to_the_end
         if is_watched:
             highs.cbSimplexInterrupt.subscribe(_stop_if_interrupted)
@@ -133,6 +172,17 @@ class HighsEngine:
         if held.row_lower is not problem.row_lower or held.row_upper is not problem.row_upper:
             for row in _differing((held.row_lower, problem.row_lower), (held.row_upper, problem.row_upper)):
                 highs.changeRowBounds(row, problem.row_lower[row], problem.row_upper[row])
+
+
+def _for_highs(basis: Basis) -> Any:
+    states, own = (
+        {int(state): state for state in highspy.HighsBasisStatus.__members__.values()},
+        highspy.HighsBasis(),
+    )
+    own.col_status = [states[state] for state in basis.columns.tolist()]
+    own.row_status = [states[state] for state in basis.rows.tolist()]
+    own.alien = True
+    return own
 
 
 def _fitted(basis: Any, held: Problem, problem: Problem) -> Any:

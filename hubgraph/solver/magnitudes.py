@@ -35,7 +35,7 @@ def measured(problem: Problem, series: dict[Key, Linear]) -> Problem:
     known[problem.squares.columns] = np.where(limits > 0, np.minimum(typical, limits), typical) ** 2
     magnitudes = column_magnitudes(replace(problem, magnitudes=known))
     idle = FEASIBLE * unit_of(magnitudes[problem.pairs.first])
-    return replace(problem, magnitudes=magnitudes, pairs=replace(problem.pairs, idle=idle))
+    return replace(problem, magnitudes=magnitudes, flows=flows, pairs=replace(problem.pairs, idle=idle))
 
 
 def _typical_power(problem: Problem, flows: Ints) -> float:

@@ -58,6 +58,11 @@ class Matrix:
     def times(self, x: Floats) -> Floats:
         return self.by_row(np.add, self.values * x[self.columns])
 
+    def priced(self, duals: Floats, width: int) -> Floats:
+        """What each column's terms are worth, at a price for each row."""
+        worth = self.values * np.repeat(duals, np.diff(self.starts))
+        return np.bincount(self.columns, worth, width).astype(np.float64)
+
     def as_linear(self) -> Linear:
         count = len(self.starts) - 1
         rows = np.repeat(np.arange(count), np.diff(self.starts))
@@ -154,13 +159,16 @@ class Problem:
     """When each column acts, if the horizon is long enough to be taken in stretches."""
     magnitudes: Floats = field(default_factory=lambda: np.zeros(0))
     """How large each column's values are likely to be. Columns added since take theirs from their rows."""
+    flows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """The columns that are an edge's power in a step."""
 
     def minimising(self, objective: Linear) -> "Problem":
         cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)
         return replace(self, cost=cost, offset=float(objective.constant.sum()))
 
     def objective_at(self, x: Floats) -> float:
-        return float(self.cost @ x) + self.offset
+        # A dot product would wake the threads of BLAS, which then spin.
+        return float((self.cost * x).sum()) + self.offset
 
     def with_rows(self, relation: Relation) -> "Problem":
         constant = relation.expression.constant

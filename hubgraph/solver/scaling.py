@@ -75,6 +75,13 @@ class Scales:
         matrix = self.loose_gates.without_binaries(self._first.matrix)
         return _ScaledRows.of(matrix, self.column_units, self._of_rows)
 
+    def as_relaxed(self, problem: Problem) -> Problem:
+        """With the row bounds that go with `linear_rows`."""
+        if not len(self.loose_gates):
+            return problem
+        lower, upper = self.loose_gates.as_wide_as_allowed(problem)
+        return replace(problem, row_lower=lower, row_upper=upper)
+
     def objective(self, problem: Problem) -> tuple[Floats, float]:
         """The scaled costs, and their unit."""
         if self._cost is None or self._cost[0] is not problem.cost:
@@ -147,9 +154,7 @@ class ScaledEngine:
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
         """A loose gate whose binary is not fixed counts as wide open."""
         scales = self.scales(problem)
-        if len(scales.loose_gates):
-            lower, upper = scales.loose_gates.as_wide_as_allowed(problem)
-            problem = replace(problem, row_lower=lower, row_upper=upper)
+        problem = scales.as_relaxed(problem)
 
         def solved(variant: Problem) -> Solution:
             rows = scales.linear_rows

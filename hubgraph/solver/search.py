@@ -10,6 +10,7 @@ from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.attempt import Attempt, dive, keeping
 from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.branching import branch, gainful
+from hubgraph.solver.design.step import design_first, worth_splitting
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.few_integers import branch_warm, has_few_integers
 from hubgraph.solver.findings import Findings
@@ -29,6 +30,7 @@ _TIE_BREAK_NODES = 100
 class Solver:
     """Solves variants of one problem, each warm from the last.
 
+    0. If sizes are chosen for a long horizon, find them by cutting planes. Within the gap, that will do.
     1. Solve the relaxation. If it is whole and nothing runs both ways, it is the optimum.
     2. Else close the weaker way of each pair that does, and solve again. Within the gap, that will do.
     3. On a long horizon, solve the days where it is not whole, one by one. That gives a bound too.
@@ -102,9 +104,16 @@ class Solver:
     ) -> Solution:
         if attempt.problem.curves:
             return with_cell_losses(attempt, start, known, self._search)
-        return self._search(attempt, start, known)
+        return self._search(attempt, start, known, may_split=True)
 
-    def _search(self, attempt: Attempt, start: Floats | None, known: Floats | None = None) -> Solution:
+    def _search(
+        self, attempt: Attempt, start: Floats | None, known: Floats | None = None, *, may_split: bool = False
+    ) -> Solution:
+        if not attempt.duals:
+            attempt = replace(attempt, problem=with_balance_cuts(attempt.problem))
+        designed = self._design_first(attempt) if may_split else None
+        if attempt.findings.is_closed or attempt.findings.stopped_by:
+            return self._verdict(attempt, designed, known)
         attempt, relaxed = self._relaxation(attempt)
         if relaxed.status == "unbounded":
             return self._unbounded_if_feasible(attempt)
@@ -114,17 +123,28 @@ class Solver:
         elif relaxed.status == "unknown":
             # Huge limits may have defeated the relaxation, and branching narrows them.
             branch(attempt, attempt.problem.pairs.bounded)
+        return self._verdict(attempt, designed, known)
+
+    def _verdict(self, attempt: Attempt, designed: Solution | None, known: Floats | None) -> Solution:
+        findings = attempt.findings
+        if findings.best is None:
+            findings.offer_schedule(designed)
         if known is not None:
             attempt.offer_known(known)
-        return attempt.findings.verdict()
+        return findings.verdict()
+
+    def _design_first(self, attempt: Attempt) -> Solution | None:
+        problem, engine = attempt.problem, self.engine.inner
+        # From the basis of a like problem, the whole is quicker.
+        if not isinstance(engine, HighsEngine) or engine.is_warm or not (split := worth_splitting(problem)):
+            return None
+        return design_first(attempt, split, lambda own: Solver(own).solve, self.settings, self.progress)
 
     def _is_long(self, problem: Problem) -> bool:
         # Stretches rest on exact duals, which other solvers' files round.
         return len(problem.days) > 0 and isinstance(self.engine.inner, HighsEngine)
 
     def _relaxation(self, attempt: Attempt) -> tuple[Attempt, Solution]:
-        if not attempt.duals:
-            attempt = replace(attempt, problem=with_balance_cuts(attempt.problem))
         duals = attempt.duals or self._is_long(attempt.problem)
         relaxed = self.engine.relaxed(attempt.problem, duals=duals)
         if relaxed.status == "unbounded":

@@ -1,0 +1,151 @@
+"""The search for a design: cutting planes under the running costs, and steps within a trust region."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hubgraph.model.linear import Linear
+from hubgraph.series.axis import Floats
+from hubgraph.solver.design.cuts import Cut
+from hubgraph.solver.design.region import P, TrustRegion
+from hubgraph.solver.problem import Problem, Solution, Status
+from hubgraph.solver.tolerances import FAR, ROUNDING
+
+Operations = Callable[[Floats, float], Sequence[Cut | Status]]
+"""Given a design and a surcharge, what each `Operation.at` answers. They may work side by side."""
+Solve = Callable[[Problem], Solution]
+"""For the small problems. Its gap should be a tenth of the master's, or less."""
+
+_MOST_ROUNDS = 1000
+_MOST_SURCHARGE = 1e3
+_MOST_WIDENINGS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Costed:
+    design: Floats
+    cost: float
+
+
+class Master:
+    """Minimises a small problem, in which the running cost of each operation is one column.
+
+    Its columns are the design, then any others, then the running costs. It may have integers and any rows,
+    but its optimum must not fall where a running cost rises. Each round asks every operation about one
+    design, and learns a plane that lies below its cost. So the optimum under those planes is a proven bound.
+    """
+
+    def __init__(self, problem: Problem, size: int, count: int, gap: float, solve: Solve) -> None:
+        """The design has `size` columns, and there are `count` operations."""
+        self.best: Costed | None = None
+        """The cheapest design known that needs no rent."""
+        self.bound = -np.inf
+        self.rounds = 0
+        self._plain = self._model = problem
+        self._gap, self._solve = gap, solve
+        self._design = np.arange(size)
+        self._running = np.arange(len(problem.cost) - count, len(problem.cost))
+        self._has_plane = np.zeros(count, dtype=np.bool_)
+        self._scale = problem.magnitudes[:size]
+        self._region = TrustRegion(self._scale)
+        self._centre: Costed | None = None
+        """The cheapest design known, with its rent."""
+
+    @classmethod
+    def weighted(cls, design: Problem, weights: Sequence[float], gap: float, solve: Solve) -> "Master":
+        """For the design's own cost plus a weighted sum of running costs."""
+        wider, _ = design.with_columns(len(weights), lower=-np.inf)
+        problem = replace(wider, cost=np.concatenate((design.cost, weights)))
+        return cls(problem, len(design.cost), len(weights), gap, solve)
+
+    @property
+    def gap(self) -> float:
+        return self._gap_of(self.best)
+
+    def run(self, operations: Operations, watch: Callable[[bool], None]) -> Status:
+        """`watch` hears after each round whether the schedules just made are those of a new best design.
+
+        `unknown` means that the method gave up, as it does where sizes grow without end.
+        """
+        chosen, surcharge = self._lowest(), 1.0
+        while chosen.x is not None and self.rounds < _MOST_ROUNDS:
+            design = chosen.x[self._design]
+            if (np.abs(design) > FAR * self._scale)[self._scale > 0].any():
+                return "unknown"
+            cuts = []
+            for answer in operations(design, surcharge):
+                if isinstance(answer, str):
+                    return "unknown" if answer == "unbounded" else answer
+                cuts.append(answer)
+            self.rounds += 1
+            self._add_planes(cuts, design)
+            is_best = self._note_costs(cuts, design)
+            chosen = self._lowest()
+            if self._has_plane.all() and chosen.x is not None:
+                self.bound = max(self.bound, chosen.bound)
+            watch(is_best)
+            if self.gap <= self._gap:
+                return "optimal"
+            if self._centre is None or chosen.status == "infeasible":
+                continue
+            if self._gap_of(self._centre) > self._gap / 4:
+                chosen = self._near(self._centre, chosen)
+            elif (surcharge := surcharge * 10) <= _MOST_SURCHARGE:
+                # Renting beats building, as it may where a size is limited. The planes stay valid.
+                chosen, self._centre = Solution("feasible", self._centre.design), None
+            else:
+                return "unknown"
+        return chosen.status if chosen.status == "infeasible" or chosen.was_stopped else "unknown"
+
+    def _gap_of(self, known: Costed | None) -> float:
+        return np.inf if known is None else Solution("feasible", None, known.cost, self.bound).gap
+
+    def _lowest(self) -> Solution:
+        return self._solve(self._model.within(self._running[~self._has_plane], 0.0, 0.0))
+
+    def _near(self, centre: Costed, lowest: Solution) -> Solution:
+        """The best design in the region, which is widened until the planes promise a gain worth a round."""
+        wanted = P["want"] * min(centre.cost - self.bound, P["cap"] * self._gap * abs(centre.cost))
+        for _ in range(_MOST_WIDENINGS):
+            radius = self._region.radius
+            near = self._solve(
+                self._model.within(self._design, centre.design - radius, centre.design + radius)
+            )
+            if near.was_stopped or centre.cost - near.objective >= wanted:
+                return near
+            self._region.widen()
+        return lowest
+
+    def _add_planes(self, cuts: list[Cut], design: Floats) -> None:
+        planes = []
+        for index, cut in enumerate(cuts):
+            plane = ((Linear.of(self._design) - design) * cut.slopes).total() + cut.value
+            planes.append(plane if cut.fit is None else plane - Linear.of(self._running[[index]]))
+            self._has_plane[index] |= cut.fit is not None
+        self._model = self._model.with_rows(Linear.stack(planes) <= 0)
+
+    def _note_costs(self, cuts: list[Cut], design: Floats) -> bool:
+        """Say if the cheapest design that all the schedules fit is the best so far."""
+        fits = [cut.fit for cut in cuts if cut.fit is not None]
+        if len(fits) < len(cuts):
+            return False
+        if (tried := self._cheapest(design, design, [cut.value for cut in cuts])) is not None:
+            centre = self._centre
+            if centre is not None:
+                self._region.after(design - centre.design, has_gained=tried.cost < centre.cost)
+            if centre is None or tried.cost < centre.cost:
+                self._centre = tried
+        least, most = np.max([fit.least for fit in fits], axis=0), np.min([fit.most for fit in fits], axis=0)
+        fitted = self._cheapest(least, most, [fit.cost for fit in fits])
+        if fitted is None or (self.best is not None and self.best.cost <= fitted.cost):
+            return False
+        self.best = fitted
+        if self._centre is None or fitted.cost < self._centre.cost - ROUNDING * abs(fitted.cost):
+            self._centre = fitted
+        return True
+
+    def _cheapest(self, least: Floats, most: Floats, running: list[float]) -> Costed | None:
+        costs = np.array(running)
+        found = self._solve(self._plain.within(self._design, least, most).within(self._running, costs, costs))
+        return None if found.x is None else Costed(found.x[self._design], found.objective)
