@@ -105,7 +105,9 @@ class Reduction:
         )
         ceilings, floors = (Side.of(bounded.limits(sign), count, len(design)) for sign in (1.0, -1.0))
         problem = Problem(
-            cost=np.bincount(columns.variables, columns.coefficients * whole.cost[own], count).astype(np.float64),
+            cost=np.bincount(columns.variables, columns.coefficients * whole.cost[own], count).astype(
+                np.float64
+            ),
             offset=whole.objective_at(columns.constant),
             lower=-floors.fixed,
             upper=ceilings.fixed,

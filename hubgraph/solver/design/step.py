@@ -1,7 +1,6 @@
 """A step of a search: where a few sizes make a long problem slow, find them first."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +35,11 @@ def worth_splitting(problem: Problem) -> Split | None:
 
 
 def design_first(
-    attempt: Attempt, split: Split, solver: Callable[[Settings], Solve], settings: Settings, progress: Progress
+    attempt: Attempt,
+    split: Split,
+    solver: Callable[[Settings], Solve],
+    settings: Settings,
+    progress: Progress,
 ) -> Solution | None:
     """Offer a bound and a schedule. If that is not enough, leave the engine near the whole problem's optimum.
 
@@ -50,7 +53,9 @@ def design_first(
         return None
     found: Solution | None = None
     if _is_schedule(attempt, split, x):
-        found = Solution("feasible", x, problem.objective_at(x), unit=engine.scales(problem).objective(problem)[1])
+        found = Solution(
+            "feasible", x, problem.objective_at(x), unit=engine.scales(problem).objective(problem)[1]
+        )
         findings.offer_schedule(None if attempt.duals else found)
         if findings.is_closed or findings.stopped_by:
             return found
@@ -70,7 +75,11 @@ def design_first(
 
 
 def _best_design(
-    attempt: Attempt, split: Split, operation: Operation, solver: Callable[[Settings], Solve], progress: Progress
+    attempt: Attempt,
+    split: Split,
+    operation: Operation,
+    solver: Callable[[Settings], Solve],
+    progress: Progress,
 ) -> Floats | None:
     """With its operation, in the whole problem's columns."""
     gap = max(attempt.findings.gap * _SHARE_OF_GAP, PROOF_NOISE)
@@ -101,7 +110,9 @@ def _set_free(attempt: Attempt, split: Split, design: Floats) -> None:
     """Little by little, since the simplex method would first throw each size to one of its bounds."""
     for share in _LEEWAYS:
         leeway = share * np.abs(design)
-        found = attempt.engine.relaxed(attempt.problem.within(split.columns, design - leeway, design + leeway))
+        found = attempt.engine.relaxed(
+            attempt.problem.within(split.columns, design - leeway, design + leeway)
+        )
         attempt.findings.note_stop(found)
         if found.x is None:
             return
