@@ -58,10 +58,9 @@ def random_hub(seed):
         cost, most = cost * money * draw.uniform(0.3, 2), most * power
         curve = [[most / 50, cost * most / 30], [most / 5, cost * most / 5], [most, cost * most * 0.8]]
         plain = {"cost": cost, "max": most}
-        return draw.choice(
-            [plain, plain, plain | {"max": most * 1e6}, plain | {"unit": most / 40}, {"cost_curve": curve}]
-            + [plain | {"fixed_cost": cost * most / 20}, plain | {"existing": most / 50}]
-        )
+        keys = [{}, {}, {"max": most * 1e6}, {"unit": most / 40}, {"fixed_cost": cost * most / 20}]
+        kinds = [plain | own for own in keys]
+        return draw.choice([*kinds, plain | {"existing": most / 50}, {"cost_curve": curve}])
 
     def store(bus, cost):
         edge = {"c_rate": draw.choice([0.25, 1]), "efficiency": draw.choice([0.9, 1])}
@@ -152,7 +151,7 @@ def test_a_hub_too_small_at_every_size_is_diagnosed(limit):
     hub["nodes"]["grid"]["import"]["max"] = 9
     if limit == "constraint":
         hub["constraints"] = {"room": {"sizes": {"plant": 1}, "max": 110}}
-    with pytest.raises(hubgraph.InfeasibleError, match='"el" is short by 1|room'):
+    with pytest.raises(hubgraph.InfeasibleError, match=r'"el" is short by 1|room'):
         answered(hub)
 
 
