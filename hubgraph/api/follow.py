@@ -1,6 +1,7 @@
 """`hubgraph.follow`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -23,7 +24,9 @@ def follow(
     """Whether the hub can deliver an exchange. `reading` holds file keys, such as `sheet`, for a path."""
     settings, progress = unpacked(options)
     if isinstance(schedule, str | Path):
-        wanted = following.read_wanted(hub, Path(schedule), reading or {})
+        remarks = list(hub.remarks)
+        wanted = following.read_wanted(hub, Path(schedule), reading or {}, remarks=remarks)
+        hub = replace(hub, remarks=tuple(dict.fromkeys(remarks)))
     else:
         wanted = following.wanted_from(hub, schedule)
     with graceful_interrupt():

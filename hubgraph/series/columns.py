@@ -1,19 +1,23 @@
 """A column of a file as a value: the files that a topology names, and what is told of reading them."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 from pydantic import ConfigDict, Field
 
-from hubgraph.errors import Remark
+from hubgraph.errors import InputError, Remark
 from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.series.files.dating import Dating
 from hubgraph.series.files.header_units import StatedUnit, stated_unit
 from hubgraph.series.files.meter_readings import only_rises
 from hubgraph.series.files.options import FileOptions, Fill
 from hubgraph.series.files.remarks import note, warning
 from hubgraph.series.files.table import Table, read_table
+from hubgraph.series.files.time_remarks import of_two_clocks
 from hubgraph.series.stated_units import Conversion, Given, Use, disagreement
 from hubgraph.series.units import Dimension, Units
 
@@ -47,6 +51,13 @@ class Files:
         if (key := self._keys.get(options)) is None:
             key = self._keys[options] = self._open(options)
         return self.in_use.setdefault(key, self.tables[key])
+
+    def datings(self, axis: TimeAxis) -> Iterator[Dating]:
+        """The times of the files in use that have any. A file's fault is reported where it is named."""
+        for table in self.in_use.values():
+            with suppress(InputError):
+                if dating := table.timing.on_axis(axis):
+                    yield dating
 
     def _open(self, options: ColumnOptions) -> tuple[str, FileOptions]:
         reading = FileOptions(**{key: getattr(options, key) for key in FileOptions.model_fields})
@@ -122,6 +133,8 @@ def read_column(
     conversion = in_stated_unit(table, name, axis, wanted, remarks)
     energy = options.energy or conversion.is_energy
     values = table.column(name, axis, energy=energy, fill=options.fill, remarks=remarks)
+    if axis.start.tz is None and (dating := table.timing.on_axis(axis)) and dating.declared:
+        remarks += of_two_clocks(dating, list(files.datings(axis)))
     remarks += table.timing.warning_if_cut_short(axis, files.moved)
     if (wanted.dimension == "power" or energy) and "cumulative" not in options.model_fields_set:
         remarks += warn_of_meter_readings(table, name, axis, energy=energy)

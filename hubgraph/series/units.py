@@ -90,6 +90,8 @@ _SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
     **dict.fromkeys(("kg", "千克"), (1.0, {"kg": 1})),
     **dict.fromkeys(("度", "千瓦时"), (1.0, {"kW": 1, "h": 1})),
     "千瓦": (1.0, {"kW": 1}),
+    **dict.fromkeys(("万kw", "万千瓦"), (1e4, {"kW": 1})),
+    **dict.fromkeys(("万kwh", "万千瓦时", "万度"), (1e4, {"kW": 1, "h": 1})),
     "‰": (0.001, {}),
     **dict.fromkeys(("°c", "degc", "kelvin"), (1.0, {"K": 1})),
     **dict.fromkeys(("°f", "degf"), (5 / 9, {"K": 1})),

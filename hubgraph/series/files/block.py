@@ -1,7 +1,7 @@
 """The table within a file: its header, its rows, and what stands around them."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -37,6 +37,7 @@ class Block:
     kinds: list[Kind]
     blank_rows_after: int
     skipped: list[str]
+    where: Mapping[str, str | float] = field(default_factory=dict)
     _plain: dict[str, dict[int, Floats]] = field(default_factory=dict, init=False)
     _heads: dict[int, list[str]] = field(default_factory=dict, init=False)
     _samples: dict[int, list[Row]] = field(default_factory=dict, init=False)

@@ -1,4 +1,4 @@
-"""Where a file's rows lie in time for a hub in one zone, and what had to be inferred to say so."""
+"""Where a file's rows lie in time for a hub in one zone."""
 
 import calendar as gregorian
 import datetime as dt
@@ -10,18 +10,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hubgraph.errors import InputError, Remark
+from hubgraph.errors import InputError
 from hubgraph.series.axis import DAY, DEFAULT_START, Ints, TimeAxis
 from hubgraph.series.files import typical_year
 from hubgraph.series.files.alignment import Calendar, repeated
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.declared_zones import declared_zones
 from hubgraph.series.files.options import FileOptions
-from hubgraph.series.files.remarks import counted, note, warning
 from hubgraph.series.files.row_filter import refuse_mixed_series
 from hubgraph.series.files.row_times import Timeline, build_timeline
 from hubgraph.series.files.stamps import HOUR, Stamps
-from hubgraph.series.files.time_words import names_an_end, names_an_end_beside_a_start
+from hubgraph.series.files.time_words import names_an_end
 from hubgraph.series.zones import (
     SKIPPED,
     find_zone,
@@ -38,7 +37,7 @@ _SAYS_END = re.compile(
     r"|ende des (mess)?intervalls|fin d[eu] (l'intervalle|pas|période)",
     re.IGNORECASE,
 )
-_SET_END = "If each marks the end of its interval, set stamps: end"
+SET_END = "If each marks the end of its interval, set stamps: end"
 
 
 @dataclass(frozen=True)
@@ -96,12 +95,12 @@ class Dating:
         if not len(line.rows) or (self.options.cumulative and line.step is None):
             raise InputError(f"{shown_as}: cumulative needs readings at two times or more")
         refuse_mixed_series(self.block, line)
-        if stamps.any_year and self._is_within_hours(line):
+        if stamps.any_year and self.is_within_hours(line):
             line = _on_the_hour(line)
         shown = self.hub_zone or self.own_zone or self._zone_of_offsets
         advice = "Check time.start and time.steps."
-        if self._looks_end_stamped(line):
-            advice = f"{advice} The stamps begin one step after midnight. {_SET_END}."
+        if self.begins_a_step_late(line):
+            advice = f"{advice} The stamps begin one step after midnight. {SET_END}."
         elif stamps.month_is_guessed:
             advice = f"{advice} If the day comes before the month, set day_first: true."
         elif not self.columns and self.options.step is None:
@@ -147,7 +146,7 @@ class Dating:
         return self._placed[key]
 
     def _place(self, axis: TimeAxis) -> tuple[Calendar, Ints]:
-        calendar, starts = self.calendar, self._step_starts(axis)
+        calendar, starts = self.calendar, self.step_starts(axis)
         line = calendar.line if calendar.line.step else calendar.line.lasting(axis.seconds)
         length = int(line.ends[-1] - line.starts[0])
         if not calendar.dated and length <= DAY:
@@ -161,76 +160,9 @@ class Dating:
                 starts, line = (starts - line.starts[0]) % period + line.starts[0], repeated(line, period, 1)
             elif starts[0] < line.starts[0] and starts[0] + period < line.ends[-1]:
                 starts = starts + period
-        elif self._is_within_hours(line) and (starts[0] - line.starts[0]) % HOUR:
+        elif self.is_within_hours(line) and (starts[0] - line.starts[0]) % HOUR:
             line = _on_the_hour(line)
         return replace(calendar, line=line), starts
-
-    def remarks(self, axis: TimeAxis) -> Iterator[Remark]:
-        place, stamps, line = self.block.grid.shown_as, self.stamps, self.calendar.line
-        yield from self._remarks_on_zone(place)
-        if stamps.any_year:
-            what = "it is a typical year" if stamps.first_year else "its stamps have no year"
-            yield note(place, f"{what}, so rows are matched by month, day and time.")
-            if stamps.any_year == typical_year.COMMON and typical_year.holds_leap_day(axis.local[:-1]):
-                yield note(place, "it has no 29 February, so the 28th stands for that day too.")
-            if left_out := int(stamps.rows[0]) - sum(row < stamps.rows[0] for row in stamps.flaws):
-                yield note(
-                    place, f"{counted(left_out, 'row')} before the whole year, as design days are, left out."
-                )
-        if stamps.month_is_guessed:
-            yield warning(place, "the month is taken to come before the day. Set day_first to true or false.")
-        if self._looks_end_stamped(line):
-            first, last = self.calendar.label(line.starts[0])[-5:], self.calendar.label(line.starts[-1])[-5:]
-            yield warning(
-                place,
-                f"the stamps run from {first} to {last}, and are taken as starts. "
-                f"{_SET_END}; if not, stamps: start.",
-            )
-        elif line.marks_end and self.options.stamps is None:
-            yield note(place, "each stamp is taken as the end of its interval.")
-        if self._is_within_hours(line) and (self._step_starts(axis)[0] - line.starts[0]) % HOUR:
-            yield note(place, "each stamp stands for the hour that it falls in.")
-        if stamps.flaws:
-            rows = counted(len(stamps.flaws), "row")
-            yield note(place, f"{rows} outside the horizon left out. {next(iter(stamps.flaws.values()))}")
-
-    def _remarks_on_zone(self, place: str) -> Iterator[Remark]:
-        if self.options.timezone is not None:
-            return
-        if self.hub_zone is None:
-            if self.declared == [dt.UTC] and (other := self._other_clock()):
-                yield warning(
-                    place,
-                    "its stamps are in UTC, which the hub takes for its own clock. "
-                    f'Set time.timezone, or time_column: "{other}".',
-                )
-            elif len(self.declared) == 1:
-                yield note(
-                    place, f"its stamps are in {self.declared[0]}; with no time.timezone, so is the hub."
-                )
-        elif len(self.declared) > 1:
-            zones = " and ".join(map(str, self.declared))
-            yield warning(
-                place, f"it names {zones}, and is read by the hub's clock. Give the file its timezone."
-            )
-        elif self.declared:
-            yield note(place, f"its stamps are read in {self.own_zone}, as the file or its format says.")
-        elif self.own_zone is not None:
-            yield note(place, f"a year with no clock change is read in standard time, {self.own_zone}.")
-
-    def _other_clock(self) -> str | None:
-        """A second column of stamps, which shows the same moments by another clock."""
-        block, own = self.block, self.block.sample(self.columns[0], 30)
-        for column, (kind, name) in enumerate(zip(block.kinds, block.names, strict=False)):
-            if kind == "time" and self.options.time_column is None and column not in self.columns:
-                cells = block.sample(column, 30)
-                if (
-                    cells != own
-                    and len(set(cells)) == len(set(own))
-                    and not names_an_end_beside_a_start(name)
-                ):
-                    return name
-        return None
 
     @cached_property
     def _marks_end(self) -> bool | None:
@@ -258,7 +190,7 @@ class Dating:
             real[:1], offsets[order[:1]]
         )
 
-    def _is_within_hours(self, line: Timeline) -> bool:
+    def is_within_hours(self, line: Timeline) -> bool:
         """PVGIS stamps an hour with its satellite's minute, and the NSRDB with its middle."""
         if line.step not in (HOUR, None):
             return False
@@ -266,19 +198,13 @@ class Dating:
             len(self.columns) >= 4 and bool((self.stamps.local % HOUR == HOUR // 2).all())
         )
 
-    def _looks_end_stamped(self, line: Timeline) -> bool:
+    def begins_a_step_late(self, line: Timeline) -> bool:
+        """Whether stamps that are taken as starts, for want of a sign, begin one step after midnight."""
         stamps = self.stamps
         is_settled = self.options.stamps or self.options.cumulative or stamps.ends is not None
-        if (
-            is_settled
-            or line.marks_end
-            or stamps.are_numbered
-            or not self.columns
-            or (line.step or DAY) >= DAY
-        ):
+        if is_settled or line.marks_end or stamps.are_numbered or not self.columns:
             return False
-        first, last = (stamps.local.min(), stamps.local.max()) if stamps.dated else line.starts[[0, -1]]
-        return bool(first % DAY == line.step and last % DAY == 0)
+        return bool((stamps.local.min() if stamps.dated else line.starts[0]) % DAY == line.step)
 
     def _year_for(self, hub_start: pd.Timestamp | None) -> int:
         if hub_start is not None:
@@ -290,7 +216,7 @@ class Dating:
             return own
         return DEFAULT_START.year - is_leap
 
-    def _step_starts(self, axis: TimeAxis) -> Ints:
+    def step_starts(self, axis: TimeAxis) -> Ints:
         """The start of each step on the scale of the file's timeline."""
         calendar, stamps, local = self.calendar, self.stamps, axis.local[:-1]
         is_aware = axis.start.tzinfo is not None

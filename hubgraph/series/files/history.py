@@ -14,6 +14,7 @@ from hubgraph.series.files.options import Fill
 from hubgraph.series.files.resampling import fill_missing
 from hubgraph.series.files.stamps import HOUR
 from hubgraph.series.files.table import Table
+from hubgraph.series.files.time_remarks import of_times
 from hubgraph.series.zones import to_local
 
 
@@ -43,7 +44,7 @@ def read_history(
         if remarks is not None:
             dating = table.timing.dating(axis.start.tzinfo, axis.start, axis.seconds)
             remarks += [
-                *(dating.remarks(axis) if dating else ()),
+                *(of_times(dating, axis) if dating else ()),
                 *doubts.of_values(series, np.concatenate(rows), dating),
             ]
         day_weights = None if weights is None else _day_weights(table.cells_of(weights), rows)
@@ -58,7 +59,9 @@ def history_column(table: Table, axis: TimeAxis, days: str | None, weights: obje
     """The column to cut into days if none is named. None for a table of days."""
     if table.options.layout == "days":
         return table.only_name()
-    return None if days else _only_series(table, axis, None if weights is None else str(weights))
+    if days:
+        return None
+    return _only_series(table, axis, None if weights is None else str(weights))
 
 
 def _only_series(table: Table, axis: TimeAxis, weights: str | None) -> str | None:

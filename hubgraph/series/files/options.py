@@ -82,7 +82,10 @@ class FileOptions(BaseModel):
     @field_validator("missing", mode="before")
     @classmethod
     def _one_or_several(cls, marks: Any) -> Any:
-        return marks if isinstance(marks, list | tuple) else [marks]
+        marks = marks if isinstance(marks, list | tuple) else [marks]
+        if not all(isinstance(mark, str | int | float) for mark in marks):
+            raise ValueError("expected numbers or words, such as [-999, offline]")
+        return marks
 
     @field_validator("time_column", mode="before")
     @classmethod

@@ -29,7 +29,7 @@ def only_rows(block: Block, wanted: Mapping[str, str | float]) -> Block:
             advice = suggest(value, (cell.strip() for cell in list(distinct)[:1000]))
             raise InputError(f'{block.grid.shown_as}: no row has "{value}" in column "{name}". {advice}')
         body = [index for index, cell in zip(block.body, cells, strict=True) if cell in matching]
-        block = replace(block, body=body)
+        block = replace(block, body=body, where=wanted)
     return block
 
 
@@ -93,7 +93,8 @@ def _advice(block: Block, column: int) -> str:
 
 
 def _where(block: Block, column: int, label: str) -> str:
-    return f"where: {json.dumps({Names(block).as_key(column): label.strip()}, ensure_ascii=False)}"
+    wanted = {**block.where, Names(block).as_key(column): label.strip()}
+    return f"where: {json.dumps(wanted, ensure_ascii=False)}"
 
 
 def _plain(text: str) -> str | float:

@@ -102,18 +102,16 @@ def read_stamps(
         ends = np.where(is_dated, end_days * DAY + end_clock, local + (end_clock - clock - 1) % DAY + 1)
 
     offsets = None
-    if (start["sign"][sound].all() or (start["sign"] * (1 - start["named_zone"])).any()) and most(
-        start["sign"]
-    ):
+    # Some files name a zone only in the hour that the clock repeats.
+    has_figures = (start["sign"] != 0) & (start["named_zone"] == 0)
+    if most(start["sign"]) and (start["sign"][sound].all() or has_figures.any()):
         written.mark(start["sign"] == 0, "has no offset from UTC, though other rows have")
         offsets = _offsets(start)
         written.mark(abs(offsets) > 18 * HOUR, "has an offset that no time zone has")
         if ends is not None and end["sign"][sound].all():
             ends = ends + offsets - _offsets(end)
     else:
-        written.mark(
-            start["sign"] * (1 - start["named_zone"]) != 0, "has an offset from UTC, unlike the other rows"
-        )
+        written.mark(has_figures, "has an offset from UTC, unlike the other rows")
     found = flaws()
     rows = np.flatnonzero(sound)
     if any_year is not None:

@@ -53,7 +53,10 @@ class Table:
         else:
             grid = turn_to_columns(self.grid, options)
         block = find_block(grid, options.header_line if grid is self.grid else None)
-        return only_rows(block, options.where) if options.where else block
+        block = only_rows(block, options.where) if options.where else block
+        if options.cumulative and len(block.body) < 2:
+            raise InputError(f"{self.shown_as}: cumulative needs two readings or more")
+        return block
 
     @cached_property
     def timing(self) -> Timing:
@@ -81,6 +84,8 @@ class Table:
             (own[0] for own in (self.names, numbers) if len(own) == 1), None
         ):
             return name
+        if not self.names:
+            raise InputError(f"{self.shown_as} holds no values beside its times. Check time_column.")
         if has_days_in_rows(self.block.names) or len(numbers) in (24, 48, 96):
             raise InputError(
                 f"if each row of {self.shown_as} is a day, set layout: days; else name its `column`."

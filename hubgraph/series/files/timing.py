@@ -19,6 +19,7 @@ from hubgraph.series.files.row_filter import advice_on_days
 from hubgraph.series.files.row_stamps import stamps_of
 from hubgraph.series.files.stamps import HOUR, Stamps
 from hubgraph.series.files.time_columns import TimeColumns, chosen_time_columns, find_time_columns
+from hubgraph.series.files.time_remarks import of_times
 from hubgraph.series.files.time_words import part_named
 from hubgraph.series.zones import find_zone, timestamp
 
@@ -91,7 +92,7 @@ class Timing:
             is_numbers = any(self.block.kinds[column : column + 1] != ["time"] for column in dating.columns)
             if is_numbers and self.options.time_column is None and self.options.layout != "days":
                 yield note(place, f"the rows' times are read from {self.title(dating.columns)}.")
-            yield from dating.remarks(axis)
+            yield from of_times(dating, axis)
         elif (
             (counter := self._counter(axis))
             and not _agrees(counter, axis)

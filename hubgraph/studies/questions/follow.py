@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hubgraph.documents.follow import FollowDocument
-from hubgraph.errors import InputError, suggest
+from hubgraph.errors import InputError, Remark, suggest
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.series.files.table import Table
@@ -37,8 +37,14 @@ def wanted_in(
     return wanted_from(hub, given, names)
 
 
-def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any], names: Sequence[str] = ()) -> Wanted:
-    """`names` may head a column besides the hub's ties."""
+def read_wanted(
+    hub: Hub,
+    path: Path,
+    reading: Mapping[str, Any],
+    names: Sequence[str] = (),
+    remarks: list[Remark] | None = None,
+) -> Wanted:
+    """`names` may head a column besides the hub's ties. What the reader has to say goes into `remarks`."""
     ties = [*ties_of(hub), *names]
     table = Files(Path()).read(options := column_options({**reading, "file": str(path)}))
     columns = {column: tie for tie in ties if (column := table.find(tie)) is not None}
@@ -50,7 +56,9 @@ def read_wanted(hub: Hub, path: Path, reading: Mapping[str, Any], names: Sequenc
     return wanted_from(
         hub,
         {
-            tie: table.column(own, hub.axis, energy=options.energy, allow_empty=True, exact_length=True)
+            tie: table.column(
+                own, hub.axis, energy=options.energy, allow_empty=True, exact_length=True, remarks=remarks
+            )
             for own, tie in columns.items()
         },
         names,

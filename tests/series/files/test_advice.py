@@ -235,3 +235,19 @@ def test_numbers_in_quotes_and_types_in_capitals(in_hub):
 def test_what_only_resembles_a_time_is_read_by_position(in_hub, text):
     read = in_hub(text, "2025-01-01 4", column="x" if "x" in text else 4)
     assert (read.values, read.warnings) == ([3, 4, 5, 6], [])
+
+
+def test_two_clocks_in_a_hub_with_no_zone(in_hub, tmp_path):
+    (tmp_path / "meter.csv").write_text(stamped("time,price", 1, 1, 1, 1))
+    text, time, top = stamped("time (UTC),x", 3, 4, 5), "2025-01-15T01:00 2 1h", {"data": "meter.csv"}
+    assert "Set time.timezone" in complaint(in_hub, text, time, top=top)
+    read = in_hub(text, f"{time} Europe/Berlin", top=top)
+    assert (read.values, read.warnings) == ([3, 4], [])
+
+
+def test_advice_keeps_the_rows_already_picked(in_hub):
+    cells = [(f"{site},{way},{n}",) * 2 for n, (site, way) in enumerate(["ai", "ao", "bi", "bo"], 3)]
+    text, keys = "time,site,way,x" + "".join(stamped("", *own) for own in cells), {}
+    for _ in range(2):
+        keys = advised(complaint(in_hub, text, DAY, **keys))
+    assert in_hub(text, DAY, **keys).values == [3, 3]
