@@ -81,8 +81,8 @@ class Delivery:
         if contract.position < len(contract.steps):
             waiting = contract.axis.label(int(contract.steps[contract.position]))
             raise InputError(f"the schedule is not known yet: the step at {waiting} awaits its call.")
-        schedules = [follower.summary() for follower in self._followers.values()]
-        return _result(delivery.delivery_document(self._sites, schedules, contract, self._settings, []))
+        outcomes = [follower.outcome() for follower in self._followers.values()]
+        return _result(delivery.delivery_document(self._sites, outcomes, contract, self._settings, []))
 
     def _call(self, call: float) -> None:
         position = self._contract.position

@@ -28,6 +28,7 @@ class SavedRule(TypedDict):
     """For `deliver` alone. Its numbers refer to the columns of the model with the fingerprint `model`."""
 
     model: str
+    min_cost: float
     centre: list[float]
     tie: list[int]
     units: list[float]
@@ -46,6 +47,7 @@ class SitePromise(TypedDict):
     worst_cost: float
     binding: list[BindingLimit]
     rules: list[SavedRule]
+    """One for each scenario of `uncertainty`."""
 
 
 class PromiseDocument(ResultDocument):

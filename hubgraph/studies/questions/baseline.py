@@ -1,7 +1,8 @@
 """The exchange from which an offer or a promise is measured.
 
-Unless it is given, it is that of the cheapest schedule. Where several are equally cheap, each step of the
-window in turn takes the middle of what they leave open, or the least import if the middle costs more.
+Unless it is given, it is the tie's nomination, or else the exchange of the cheapest schedule. Of several that
+are equally cheap, it lies midway between those that import least and most in the window. If on/off choices
+make that dearer, it is the one that imports least.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from hubgraph.errors import WARNING, InfeasibleError, InputError
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.magnitudes import units_in
-from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.problem import Solution
 from hubgraph.solver.search import Solver
 from hubgraph.solver.tolerances import SAME_VALUE
 from hubgraph.studies.failure.explanation import stopped
@@ -55,30 +56,35 @@ class Baseline:
     values: Floats
     solution: Solution
     notes: list[str]
+    is_cheapest: bool = False
 
     @classmethod
     def of(cls, plant: Plant, tie: str, steps: Ints, given: Floats | None) -> "Baseline":
-        net = plant.exchange[tie][steps]
-        notes: list[str] = []
-        if given is None:
-            given, spread = _Ties(plant, net).middle()
-            if not spread.any():
-                return cls(given, plant.optimum.solution, notes)
-            hub, widest = plant.optimum.hub, int(spread.argmax())
-            notes.append(
-                f'{WARNING}the cheapest schedule is not unique in the window: "{tie}" may differ by '
-                f"{spread[widest]:.4g} {hub.units.power} at {hub.axis.label(int(steps[widest]))} for "
-                "the same cost. The baseline takes the middle, step by step. Give your own with --baseline."
-            )
-        return cls(given, _following(plant, tie, net, given), notes)
+        optimum, net = plant.optimum, plant.exchange[tie][steps]
+        if given is not None:
+            return cls(given, _following(plant, tie, net, given, "the baseline"), [])
+        if (nomination := optimum.compiled.series.get(("nomination", tie))) is not None:
+            values = nomination.at(optimum.solution.columns)[steps]
+            found = _following(plant, tie, net, values, "its nomination, which stands in for --baseline,")
+            return cls(values, found, [f'The baseline is the nomination of "{tie}".'])
+        values, spread = _cheapest(plant, net)
+        if not spread.any():
+            return cls(values, optimum.solution, [], is_cheapest=True)
+        hub, widest = optimum.hub, int(spread.argmax())
+        warning = (
+            f'{WARNING}the cheapest schedule is not unique in the window: "{tie}" may differ by '
+            f"{spread[widest]:,.6g} {hub.units.power} at {hub.axis.label(int(steps[widest]))} for the same "
+            "cost. So the baseline is picked by a fixed rule. Give your own with --baseline."
+        )
+        return cls(values, _following(plant, tie, net, values, "the baseline"), [warning], is_cheapest=True)
 
 
-def _following(plant: Plant, tie: str, net: Linear, values: Floats) -> Solution:
+def _following(plant: Plant, tie: str, net: Linear, values: Floats, what: str) -> Solution:
     optimum = plant.optimum
     found = optimum.solver.solve(plant.problem.with_rows(net.equals(values)), optimum.solution.x)
     if found.status == "infeasible":
         raise InfeasibleError(
-            f'{optimum.hub.origin.file}: "{tie}" cannot keep to the baseline throughout the window. '
+            f'{optimum.hub.origin.file}: "{tie}" cannot keep to {what} throughout the window. '
             "`hubgraph follow` finds the nearest exchange that it can."
         )
     if found.x is None:
@@ -86,46 +92,32 @@ def _following(plant: Plant, tie: str, net: Linear, values: Floats) -> Solution:
     return found
 
 
-class _Ties:
-    """Finds the ends of what equally cheap schedules allow, by a small change in the tie's price."""
+def _cheapest(plant: Plant, net: Linear) -> tuple[Floats, Floats]:
+    """The baseline, and by how much equally cheap schedules were seen to differ in each step.
 
-    def __init__(self, plant: Plant, net: Linear) -> None:
-        optimum = plant.optimum
-        self.problem, self.net = plant.problem.with_gauge(net)
-        self.cost = plant.cost
-        self.x = np.concatenate((optimum.solution.columns, net.at(optimum.solution.columns)))
-        self.same = SAME_VALUE * np.maximum(units_in(plant.problem, net), np.abs(self.net.at(self.x)))
-        own, others = np.abs(plant.problem.cost[net.variables]), np.abs(plant.problem.cost)
-        prices = own if own.any() else others
-        self.nudge = _SAME_PRICE * (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
-        # Within the usual gap, a search would not notice the change in price.
-        self.solver = Solver(replace(optimum.solver.settings, gap=0.0))
+    A small rise and a small fall in the tie's price each single one of them out.
+    """
+    problem, x = plant.problem, plant.optimum.solution.columns
+    # Within the usual gap, a search would not notice so small a change.
+    solver = Solver(replace(plant.optimum.solver.settings, gap=0.0))
+    own = np.abs(problem.cost[net.variables])
+    prices = own if own.any() else np.abs(problem.cost)
+    nudge = _SAME_PRICE * (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
+    # With weights in no simple ratio, no shift from step to step leaves the sum as it is.
+    weights = nudge * (0.5 + np.arange(len(net)) * _GOLDEN % 1)
 
-    def middle(self) -> tuple[Floats, Floats]:
-        """The baseline, and how much room each step had."""
-        count = len(self.net)
-        # With weights in no simple ratio, no shift from step to step leaves the sum as it is.
-        blend = (self.net * (0.5 + 0.5 * (np.arange(count) * _GOLDEN % 1))).total()
-        values, spread = self.net.at(self.x), np.zeros(count)
-        ends = [self.net.at(self._leaning(blend * sign)) for sign in (1.0, -1.0)]
-        if all((np.abs(end - values) <= self.same).all() for end in ends):
-            return values, spread
-        for step in range(count):
-            own = self.net[[step]]
-            low, high = self._leaning(own), self._leaning(-own)
-            least, most = float(own.at(low)[0]), float(own.at(high)[0])
-            self.x = low
-            if most - least > self.same[step]:
-                spread[step], centre = most - least, (least + most) / 2
-                found = self._solved(self.problem.within(own, centre, centre), None)
-                cost = float(self.cost.at(low)[0]) + self.nudge * spread[step]
-                self.x = found.x if found.x is not None and found.objective <= cost else low
-            self.problem = self.problem.within(own, own.at(self.x), own.at(self.x))
-        return self.net.at(self.x), spread
+    def leaning(sign: float) -> Floats:
+        nudged = problem.minimising(plant.cost + (net * (weights * sign)).total())
+        found = solver.solve(nudged, x, known=x, most_nodes=_MOST_NODES)
+        return x if found.x is None else found.x
 
-    def _leaning(self, against: Linear) -> Floats:
-        found = self._solved(self.problem.minimising(self.cost + against * self.nudge), self.x)
-        return self.x if found.x is None else found.x
-
-    def _solved(self, problem: Problem, known: Floats | None) -> Solution:
-        return self.solver.solve(problem, self.x, known=known, most_nodes=_MOST_NODES)
+    ends = [leaning(1.0), leaning(-1.0)]
+    least, most, solved = (net.at(schedule) for schedule in (*ends, x))
+    spread = np.ptp([least, most, solved], axis=0)
+    spread[spread <= SAME_VALUE * np.maximum(units_in(problem, net), np.abs(solved))] = 0.0
+    if not spread.any():
+        return solved, spread
+    middle = (least + most) / 2
+    found = solver.solve(problem.with_rows(net.equals(middle)), ends[0], most_nodes=_MOST_NODES)
+    is_as_cheap = found.objective <= max(map(problem.objective_at, ends)) + weights @ spread
+    return middle if is_as_cheap else least, spread

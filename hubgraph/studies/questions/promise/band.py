@@ -56,7 +56,9 @@ class BandSearch:
         self.is_unbounded = bounded.status == "unbounded"
         self.ceiling = np.inf if bounded.x is None else max(0.0, -bounded.objective)
 
-    def band(self) -> Band:
+    def band(self, outer: Floats) -> Band:
+        """`outer` holds the least and the most exchange of each step in the window."""
+        self.ceiling = min(self.ceiling, self.calls.most_power(np.abs(outer - self.baseline)[::-1]))
         self._search()
         if self.best is None:
             costs = [float(stage.schedule[stage.worst]) for stage in self.stages]
@@ -92,7 +94,7 @@ class BandSearch:
 
     def _try(self, family: Family) -> bool:
         solver = Solver(self.settings)
-        x = family.widest(solver, self.ceiling)
+        x = family.widest(solver, self.ceiling, self.best and self.best[:2])
         if x is None or (self.best is not None and family.power_at(x) <= self.power + self.noise):
             return False
         self.best, self.power = (family, x, solver), family.power_at(x)

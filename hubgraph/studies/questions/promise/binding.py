@@ -12,8 +12,9 @@ from hubgraph.studies.questions.promise.counterpart import Counterpart
 from hubgraph.studies.questions.promise.limits import NONE
 from hubgraph.studies.questions.promise.timing import steps_of_series
 
-_NOISE = 1e-6
+_NOISE = 1e-5
 """As a share of the greatest dual."""
+_OF_ZERO = 1e-2
 
 Place = tuple[str, int]
 """A name, and a step."""
@@ -41,9 +42,11 @@ def binding_limits(problem: Problem, parts: list[Counterpart], duals: Floats) ->
 
 def _named(part: Counterpart, duals: Floats, reduced: Floats) -> list[tuple[Place, float]]:
     limits, problem, names = part.netted.limits, part.netted.problem, _Names(part)
-    is_free = (problem.lower < problem.upper)[limits.column]
+    is_free = (problem.lower < problem.upper)[limits.column] & ~np.isin(limits.column, problem.integers)
     of_bound = np.maximum(-limits.side * reduced[part.centre[limits.column]], 0) * is_free
     weights = np.where(part.limit_rows >= 0, np.abs(duals[part.limit_rows]), of_bound)
+    # That a flow cannot run backwards is the least news.
+    weights = weights * np.where((limits.column >= 0) & (limits.excess.constant == 0), _OF_ZERO, 1.0)
     found = [
         (names.of_limit(int(limits.row[own]), int(limits.column[own]), limits.side[own] > 0), weights[own])
         for own in np.flatnonzero(weights)

@@ -9,6 +9,7 @@ from hubgraph.series.axis import Floats, Ints
 
 _WHOLE_TREE = 4
 """Up to this many steps, the paths that bound a promise are all the extreme ones."""
+_TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,17 @@ class Calls:
         weights = self.shape if self.fleet_shape is None else self.fleet_shape
         assert weights is not None
         return weights
+
+    def room(self, margins: Floats) -> Floats:
+        """Each step's greatest width on its own, given how far it can go above the baseline and below it."""
+        return np.asarray(margins[np.array([self.most, self.least]) != 0].min(axis=0))
+
+    def most_power(self, margins: Floats) -> float:
+        """A bound on the mean width, from paths with a single call."""
+        if self.shape is None:
+            return np.inf
+        called = self.shape * np.minimum(1.0, self.energy / np.maximum(self.weights, _TINY))
+        return float((self.room(margins) / np.maximum(called, _TINY))[called > 0].min())
 
     def extreme_paths(self) -> Floats:
         """A path in each row. All are admitted, so whatever one of them rules out, no rule can promise."""

@@ -28,6 +28,9 @@ from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
 from hubgraph.topology.hub import Hub
 
+Outcome = tuple[DispatchDocument, float]
+"""An audited schedule, and the least that its hub could have cost."""
+
 
 class Follower:
     """One site, following its rule up to the last call. After that nothing is unknown, so it plans anew."""
@@ -41,7 +44,7 @@ class Follower:
                 f"{hub.origin.file}: this is not the hub that the promise was made for, {promised['file']}. "
                 "Its data, --scenario, --set or the version of hubgraph may differ. Run `promise` again."
             )
-        self.rule = Rule(saved)
+        self.rule, self.min_cost = Rule(saved), saved["min_cost"]
         self.flows = Linear.stack([self.compiled.series["flow", link.name] for link in hub.links])
         self._settled: Floats | None = None
 
@@ -77,8 +80,8 @@ class Follower:
             self._settled = x if found.x is None else found.x
         return self._settled
 
-    def summary(self) -> DispatchDocument:
-        return summarise(self.hub, self.compiled.schedule(self.settled()), "feasible", None)
+    def outcome(self) -> Outcome:
+        return summarise(self.hub, self.compiled.schedule(self.settled()), "feasible", None), self.min_cost
 
 
 def as_promise(result: ResultDocument) -> PromiseDocument:
@@ -104,11 +107,11 @@ class _Task:
     shares: list[float]
 
 
-def _delivered(settings: Settings, task: _Task) -> DispatchDocument:
+def _delivered(settings: Settings, task: _Task) -> Outcome:
     follower = Follower(task.hub, task.promised, task.steps, settings)
     for position, share in enumerate(task.shares):
         follower.call(position, share)
-    return follower.summary()
+    return follower.outcome()
 
 
 def deliver(
@@ -127,23 +130,24 @@ def deliver(
     shares = [contract.accept(float(call)) for call in table[tie][contract.steps]]
     tasks = [_Task(hub, promise["sites"][name], contract.steps, shares) for name, hub in sites.items()]
     with workers.ready():
-        schedules = at_each_site(_delivered, tasks, settings, workers, progress)
+        outcomes = at_each_site(_delivered, tasks, settings, workers, progress)
     notes = []
     if not np.isnan(np.delete(table[tie], contract.steps)).all():
         notes.append("Outside the window the tie is free, so the calls there are not used.")
     if others := [name for name in table if name != tie]:
         notes.append(f"The calls' other columns are not used: {', '.join(others)}.")
-    return delivery_document(sites, schedules, contract, settings, notes)
+    return delivery_document(sites, outcomes, contract, settings, notes)
 
 
 def delivery_document(
     sites: dict[str, Hub],
-    schedules: list[DispatchDocument],
+    outcomes: list[Outcome],
     contract: Contract,
     settings: Settings,
     notes: list[str],
 ) -> DeliverDocument:
     promise, hubs = contract.promise, list(sites.values())
+    schedules = [schedule for schedule, _ in outcomes]
     exchange = np.zeros(hubs[0].axis.steps)
     for name, hub, schedule in zip(sites, hubs, schedules, strict=True):
         for edge, sign in hub.exchange(promise["sites"][name]["tie"]).items():
@@ -153,7 +157,7 @@ def delivery_document(
     body: DeliverDocument = {
         "status": "feasible",
         "total_cost": total,
-        "extra_cost": total - promise["min_cost"],
+        "extra_cost": total - sum(min_cost for _, min_cost in outcomes),
         "tie": promise["tie"],
         "calls": listed(contract.calls),
         "delivered": listed(exchange),

@@ -69,12 +69,10 @@ class Fleet:
             return self._solved(self.tasks)
         # The limit is on a sum of widths times shares, which is not linear in both. So shapes are tried.
         flat = self._solved([replace(t, calls=replace(calls, shape=np.ones(len(calls)))) for t in self.tasks])
-        tasks = [replace(task, baseline=site.baseline) for task, site in zip(self.tasks, flat, strict=True)]
-        unlimited = self._solved([replace(task, calls=replace(calls, energy=np.inf)) for task in tasks])
-        tried = [flat, unlimited, self._scaled(tasks, flat, [site.band.widths for site in unlimited])]
-        tried.append(self._scaled(tasks, flat, [self._room(site) for site in flat]))
-        best = max(tried, key=lambda sites: sum(site.band.widths.sum() for site in sites))
-        return [replace(site, notes=own.notes) for site, own in zip(best, flat, strict=True)]
+        unlimited = self._solved([replace(task, calls=replace(calls, energy=np.inf)) for task in self.tasks])
+        tried = [flat, unlimited, self._scaled(flat, [site.band.widths for site in unlimited])]
+        tried.append(self._scaled(flat, [self._room(site) for site in flat]))
+        return max(tried, key=lambda sites: sum(site.band.widths.sum() for site in sites))
 
     def ceiling(self, sites: list[Site]) -> float:
         calls = self.tasks[0].calls
@@ -87,11 +85,7 @@ class Fleet:
         bounds = [apart / (calls.most - calls.least)]
         bounds += [reach for reach, edge in ((rise, calls.most), (fall, calls.least)) if edge]
         ceiling = float(min(bounds)) / share
-        if calls.shape is None:
-            return ceiling
-        above, below = np.sum([self._margins(site) for site in sites], axis=0)
-        rooms = [own.min() for own, edge in ((above, calls.most), (below, calls.least)) if edge]
-        return min(ceiling, float(min(rooms)) / min(1.0, calls.energy))
+        return min(ceiling, calls.most_power(np.sum([self._margins(site) for site in sites], axis=0)))
 
     def shared_out(self, total: Floats) -> list[Floats]:
         """Each site's part of the fleet's baseline."""
@@ -117,11 +111,10 @@ class Fleet:
         return np.maximum([most - site.baseline, site.baseline - least], 0.0)
 
     def _room(self, site: Site) -> Floats:
-        calls, (above, below) = self.tasks[0].calls, self._margins(site)
-        room = np.minimum(above if calls.most else np.inf, below if calls.least else np.inf)
+        room = self.tasks[0].calls.room(self._margins(site))
         return np.where(np.isfinite(room), room, site.band.widths)
 
-    def _scaled(self, tasks: list[SiteTask], fallback: list[Site], shapes: list[Floats]) -> list[Site]:
+    def _scaled(self, fallback: list[Site], shapes: list[Floats]) -> list[Site]:
         """The sites' shapes, all grown by one factor, as the limit is on the running sum of their total."""
         total = np.sum(shapes, axis=0)
         if not total.any():
@@ -131,7 +124,7 @@ class Fleet:
         sites = self._solved(
             [
                 replace(task, calls=replace(task.calls, shape=shape, fleet_shape=weights))
-                for task, shape in zip(tasks, own, strict=True)
+                for task, shape in zip(self.tasks, own, strict=True)
             ]
         )
         pairs = list(zip(sites, shapes, strict=True))

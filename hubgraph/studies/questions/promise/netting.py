@@ -130,12 +130,16 @@ class _Finder:
         self.equation = _Lookup(terms.rows[own], terms.variables[own], terms.coefficients[own])
         self.equations_of = _Lookup(terms.variables[own], terms.rows[own], terms.coefficients[own])
         self.limits_of = _Lookup(excess.variables, excess.rows, excess.coefficients)
-        self.may_fall = np.ones(len(problem.cost), dtype=np.bool_)
-        self.may_fall[np.concatenate((self.pairs.first, self.pairs.second))] = False
+        paired = np.concatenate((self.pairs.first, self.pairs.second))
+        self.pair_counts = np.bincount(paired, minlength=len(problem.cost))
+        self.may_fall = self.pair_counts == 0
         self.may_rise = self.may_fall.copy()
 
     def let_take_up(self, pair: int, *, may_rise: bool) -> None:
-        columns = [self.pairs.first[pair], self.pairs.second[pair]]
+        """Netting another pair of the same column would move it too, so such a column takes up nothing."""
+        columns = [
+            own[pair] for own in (self.pairs.first, self.pairs.second) if self.pair_counts[own[pair]] == 1
+        ]
         self.may_fall[columns], self.may_rise[columns] = True, may_rise
 
     def nearing(self, direction: Direction) -> Direction:

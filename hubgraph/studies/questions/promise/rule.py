@@ -13,6 +13,7 @@ def fixed_rule(stage: Stage) -> SavedRule:
     """For a band of no width: the baseline's schedule."""
     return {
         "model": fingerprint(stage.compiled.problem),
+        "min_cost": stage.min_cost,
         "centre": stage.schedule.tolist(),
         "tie": stage.tie.tolist(),
         "units": [1.0] * len(stage.tie),

@@ -1,6 +1,6 @@
 """One site's part of a promise. It is the task that a worker gets."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,15 +8,20 @@ from hubgraph.errors import InfeasibleError
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.solver.magnitudes import room_above
+from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.questions.baseline import Baseline
-from hubgraph.studies.questions.flexibility import Plant, unbounded_tie
+from hubgraph.studies.questions.dispatch import compile_hub
+from hubgraph.studies.questions.flexibility import Plant, ties_of, unbounded_tie
 from hubgraph.studies.questions.promise.band import Band, BandSearch
 from hubgraph.studies.questions.promise.calls import Calls
 from hubgraph.studies.questions.promise.ceiling import mean_reach, outer_bounds
 from hubgraph.studies.questions.promise.forms import RECOVERY_HOURS
 from hubgraph.studies.questions.promise.stage import Stage
+from hubgraph.studies.questions.promise.timing import PLANNED
+from hubgraph.topology.futures import Future
 from hubgraph.topology.hub import Hub
 
 _MOST_OUTER_STEPS = 200
@@ -26,6 +31,7 @@ _MOST_OUTER_STEPS = 200
 @dataclass(frozen=True, eq=False)
 class SiteTask:
     hub: Hub
+    futures: list[Future]
     tie: str
     calls: Calls
     baseline: Floats | None
@@ -59,45 +65,92 @@ def solve_site(settings: Settings, task: SiteTask, progress: Progress = silently
     plant = Plant.of(task.hub, settings, progress)
     progress("Finding the baseline", 0, 0)
     base = Baseline.of(plant, task.tie, calls.steps, task.baseline)
-    stages = [_stage(plant, task, base, task.extra_cost)]
-    whole = stages[0] if task.fleet_extra_cost is None else _stage(plant, task, base, task.fleet_extra_cost)
-
-    count, solver = task.hub.axis.steps, Solver(settings)
-    asked, outer = (
-        np.arange(count) if count <= _MOST_OUTER_STEPS else calls.steps,
-        np.full((2, count), np.nan),
-    )
-    outer[:, asked] = outer_bounds(whole, plant.exchange[task.tie][asked], solver)
-    reach = np.zeros(3) if task.fleet_extra_cost is None else mean_reach(whole, calls, base.values, solver)
-    band = None
+    unlimited = [_stage(plant, base, task, future) for future in task.futures]
+    stages = [stage.within_cost(task.extra_cost) for stage in unlimited]
+    # Another way to share the calls out might spend all of a fleet's extra cost here.
+    whole = [stage.within_cost(task.fleet_extra_cost or task.extra_cost) for stage in unlimited]
+    outer, reach, band = _outer(task, whole, Solver(settings)), np.zeros(3), None
+    if task.fleet_extra_cost is not None or (calls.shape is None and calls.limits_energy):
+        reach = np.min([mean_reach(stage, calls, base.values, Solver(settings)) for stage in whole], axis=0)
     if task.wants_band:
         search = BandSearch(stages, calls, base.values, settings, progress)
         if search.is_unbounded:
             upwards = calls.most > 0 and bool(np.isinf(outer[1, calls.steps]).any())
             raise unbounded_tie(task.hub, task.tie, upwards=upwards)
-        band = search.band()
-    notes = [*base.notes, *_held(plant, calls)]
+        band = search.band(outer[:, calls.steps])
+    notes = [*base.notes, *_scenarios(task), *(note for stage in stages for note in _held(stage, calls))]
     return Site(base.values, plant.min_cost, outer, reach, band, settings.reason_to_stop(), notes)
 
 
-def _stage(plant: Plant, task: SiteTask, base: Baseline, extra_cost: float) -> Stage:
-    hub, compiled, x = plant.optimum.hub, plant.optimum.compiled, base.solution.columns
-    most, needed = plant.min_cost + extra_cost, base.solution.objective
-    if task.baseline is not None and needed > most + room_above(plant.problem, plant.cost, needed):
-        raise InfeasibleError(
-            f"{hub.origin.file}: the baseline alone costs {needed - plant.min_cost:.6g} more than the "
-            f"cheapest schedule, and --extra-cost allows this site {extra_cost:.6g}."
-        )
+def _stage(plant: Plant, base: Baseline, task: SiteTask, future: Future) -> Stage:
+    """The hub in one future, built and nominated as the hub as written would be."""
+    optimum, where = plant.optimum, task.hub.origin.file
+    compiled = optimum.compiled if future.hub is task.hub else compile_hub(future.hub)
     # The plant's cuts hold for true schedules, and not for one that is yet to be netted.
-    built = Linear.stack([vector for key, vector in compiled.series.items() if key[0] in ("size", "built")])
-    problem = compiled.problem.within(built.variables, x[built.variables], x[built.variables])
-    exchange = plant.exchange[task.tie][task.calls.steps]
-    return Stage.of(compiled, replace(problem, days=np.zeros(0)), exchange, x, max(most, needed))
+    problem = compiled.problem
+    for key, vector in optimum.compiled.series.items():
+        if key[0] in PLANNED and len(compiled.series.get(key, Linear.fixed(0.0)).variables):
+            problem = problem.with_rows(compiled.series[key].equals(vector.at(optimum.solution.columns)))
+    exchange = compiled.net(future.hub.exchange(ties_of(future.hub, [task.tie])[0]))[task.calls.steps]
+    cheapest, following = optimum.solution, base.solution
+    if future.hub is not task.hub:
+        where += f", in the scenario {future.name}"
+        cheapest = _solved(plant, problem, f"{where}: no schedule keeps every rule of the hub.")
+        following = _solved(
+            plant,
+            problem.with_rows(exchange.equals(base.values)),
+            f'{where}: "{task.tie}" cannot keep to the baseline throughout the window. Give a '
+            "--baseline that suits every scenario.",
+        )
+    needed = following.objective - cheapest.objective
+    is_free = base.is_cheapest and future.hub is task.hub
+    room = room_above(problem, compiled.ledger.total("cost"), following.objective)
+    if not is_free and needed > task.extra_cost + room:
+        raise InfeasibleError(
+            f"{where}: the baseline alone costs {needed:.6g} more than the cheapest schedule, "
+            f"and --extra-cost allows this site {task.extra_cost:.6g}."
+        )
+    return Stage.of(compiled, problem, exchange, following.columns, cheapest.objective)
 
 
-def _held(plant: Plant, calls: Calls) -> list[str]:
+def _solved(plant: Plant, problem: Problem, if_infeasible: str) -> Solution:
+    found = plant.optimum.solver.solve(problem)
+    if found.status == "infeasible":
+        raise InfeasibleError(if_infeasible)
+    if found.x is None:
+        raise stopped(found)
+    return found
+
+
+def _outer(task: SiteTask, stages: list[Stage], solver: Solver) -> Floats:
+    """In the window, what every future allows. Outside it they need not agree, so what any allows."""
+    count = task.hub.axis.steps
+    asked = np.arange(count) if count <= _MOST_OUTER_STEPS else task.calls.steps
+    each = np.array(
+        [
+            outer_bounds(stage, stage.compiled.net(future.hub.exchange(task.tie))[asked], solver)
+            for stage, future in zip(stages, task.futures, strict=True)
+        ]
+    )
+    outer = np.full((2, count), np.nan)
+    outer[:, asked] = each[:, 0].min(axis=0), each[:, 1].max(axis=0)
+    inside = each[:, :, np.isin(asked, task.calls.steps)]
+    outer[:, task.calls.steps] = inside[:, 0].max(axis=0), inside[:, 1].min(axis=0)
+    return outer
+
+
+def _scenarios(task: SiteTask) -> list[str]:
+    if task.hub.uncertainty is None:
+        return []
+    notes = ["The band holds in each scenario of `uncertainty`, if the hub learns which before it starts."]
+    if task.hub.uncertainty.ahead:
+        notes.append("What `uncertainty.ahead` lists is chosen for each scenario on its own here.")
+    return notes
+
+
+def _held(stage: Stage, calls: Calls) -> list[str]:
     """What does not answer the calls."""
-    compiled, notes = plant.optimum.compiled, []
+    compiled, notes = stage.compiled, []
     if any(key[0] == "size" for key in compiled.series):
         notes.append("Sizes are fixed at their optimum.")
     if lossy := [key[1] for key in compiled.series if key[0] == "cell_loss"]:

@@ -26,16 +26,24 @@ class Stage:
     worst: int
     schedule: Floats
     """The cheapest that follows the baseline."""
+    min_cost: float
 
     @classmethod
     def of(
-        cls, compiled: Compiled, problem: Problem, exchange: Linear, schedule: Floats, most_cost: float
+        cls, compiled: Compiled, problem: Problem, exchange: Linear, schedule: Floats, min_cost: float
     ) -> "Stage":
         cost = compiled.ledger.total("cost")
         problem, tie = problem.with_gauge(exchange)
-        problem, worst = problem.with_columns(1, -np.inf, most_cost)
+        problem, worst = problem.with_columns(1, -np.inf)
         x = np.concatenate((schedule, exchange.at(schedule), cost.at(schedule)))
-        return cls(compiled, problem.with_rows(cost <= worst), tie.variables, int(worst.variables[0]), x)
+        return cls(
+            compiled, problem.with_rows(cost <= worst), tie.variables, int(worst.variables[0]), x, min_cost
+        )
+
+    def within_cost(self, extra: float) -> "Stage":
+        """The baseline's own schedule is always allowed."""
+        most = max(self.min_cost + extra, self.schedule[self.worst])
+        return replace(self, problem=self.problem.within(np.array([self.worst]), upper=most))
 
     @cached_property
     def guaranteed(self) -> tuple[Problem, Timing]:

@@ -22,6 +22,7 @@ from hubgraph.studies.questions.promise.calls import Calls
 from hubgraph.studies.questions.promise.fleet import Fleet
 from hubgraph.studies.questions.promise.site import Site, SiteTask
 from hubgraph.studies.results.documents import document, listed
+from hubgraph.topology.futures import futures
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.warnings import input_notes
 
@@ -67,6 +68,7 @@ def promise(
     tasks = [
         SiteTask(
             hub,
+            futures(hub),
             one_tie(hub, question.tie, question.baseline, "promise"),
             calls,
             None,

@@ -17,8 +17,12 @@ from hubgraph.solver.problem import Problem
 AHEAD = -1
 """The step of what is decided before any call."""
 
+PLANNED = ("size", "built", "nomination")
+"""The kinds of series that stay as in the cheapest schedule."""
+
 _NEVER = np.iinfo(np.int64).max
 _HOPS = 4
+_OPERATION = ("flow", "level", "temperature", "on", "running", "vehicle", "vehicle_fed", "reserve")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +38,10 @@ class Timing:
         """Integers and fixed columns are decided ahead."""
         shown = np.full(len(problem.cost), _NEVER)
         for key, vector in compiled.series.items():
-            steps = steps_of_series(key, len(vector), compiled.horizon.size)
-            np.minimum.at(shown, vector.variables, steps[vector.rows])
+            # A mean over an interval is shown in its first step, but only sums up the flows.
+            if key[0] != "mean_power":
+                steps = steps_of_series(key, len(vector), compiled.horizon.size)
+                np.minimum.at(shown, vector.variables, steps[vector.rows])
         shown[problem.integers] = AHEAD
         shown[problem.lower == problem.upper] = AHEAD
         is_hidden = shown == _NEVER
@@ -67,11 +73,11 @@ def steps_of_series(key: Key, length: int, steps: int) -> Ints:
 
 def is_decided_ahead(key: Key) -> bool:
     """Sizes are built, nominations sent and a demand's prices announced before the horizon starts."""
-    return key[0] in ("size", "built", "nomination") or (key[0] == "response" and key[-1] == "price")
+    return key[0] in PLANNED or (key[0] == "response" and key[-1] == "price")
 
 
 def is_operation(key: Key) -> bool:
     """Whether a series says how the hub runs, and not what it pays."""
     if key[0] == "response":
         return key[-1] != "paid"
-    return is_decided_ahead(key) or key[0] in ("flow", "level", "on", "running", "vehicle", "reserve")
+    return is_decided_ahead(key) or key[0] in _OPERATION

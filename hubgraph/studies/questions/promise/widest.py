@@ -9,6 +9,7 @@ from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Mask
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.search import Solver
+from hubgraph.solver.tolerances import FEASIBLE
 from hubgraph.studies.questions.promise.calls import Calls
 from hubgraph.studies.questions.promise.counterpart import Counterpart
 from hubgraph.studies.questions.promise.draft import Draft
@@ -19,7 +20,7 @@ CLOSE_ENOUGH = 0.99
 """A width that is this share of a bound ends the search."""
 
 _MOST_BRANCHED = 5_000
-"""In columns. A larger problem gets no binaries for its pairs."""
+"""In columns. A larger problem gets no binaries for its pairs, and keeps on/off choices that are known."""
 _EFFORT = 100_000
 """Nodes of a search times columns."""
 _THRIFT = 1e-4
@@ -58,11 +59,18 @@ class Family:
     def power_at(self, x: Floats | None) -> float:
         return -np.inf if x is None else float(self.power.at(x)[0])
 
-    def widest(self, solver: Solver, ceiling: float) -> Floats | None:
-        pairs = self.problem.pairs
+    def widest(
+        self, solver: Solver, ceiling: float, earlier: "tuple[Family, Floats] | None"
+    ) -> Floats | None:
+        """It starts from the on/off choices of an `earlier` family's rule."""
+        pairs, start = self.problem.pairs, self._as_scheduled()
         running = Linear.of(np.concatenate((pairs.first, pairs.second))).total()
         problem = self.problem.within(self.power, upper=ceiling).minimising(running * _THRIFT - self.power)
-        return _search(solver, problem, self._as_scheduled(), -ceiling, is_thorough=True)
+        if earlier is not None:
+            start[problem.integers] = earlier[1][earlier[0].problem.integers]
+            if len(problem.cost) > _MOST_BRANCHED:
+                problem = problem.with_integers_at(start)
+        return _search(solver, problem, start, -ceiling, is_thorough=True)
 
     def settled(self, solver: Solver, x: Floats) -> tuple[Floats, Floats | None]:
         """The cheapest rule found for the same band, and the duals that say what holds it back."""
@@ -71,16 +79,20 @@ class Family:
         x = x if widest.x is None else widest.x
         costs = Linear.sum([part.worst_cost + part.central_cost * _CENTRAL for part in self.parts], 1)
         # The width is only known to the solver's tolerance.
-        problem = self.problem.within(self.power, lower=self.power_at(x) * (1 - 1e-9)).minimising(costs)
-        if len(problem.cost) > _MOST_BRANCHED:
-            problem = _with_choices(problem, x)
-            closed = np.flatnonzero(problem.upper < self.problem.upper)
-            idle = np.concatenate([part.idle_with(closed) for part in self.parts])
-            # A new solver has no basis, and so removes all that is idle before it starts.
-            cheapest = Solver(solver.settings).engine.relaxed(problem.within(idle, 0.0, 0.0)).x
-        else:
-            cheapest = _search(solver, problem, x, -np.inf, is_thorough=False)
-        return x if cheapest is None else cheapest, widest.duals
+        for share in (1.0, 1 - FEASIBLE):
+            problem = self.problem.within(self.power, lower=self.power_at(x) * share).minimising(costs)
+            if (cheapest := self._cheapest(solver, problem, x)) is not None:
+                return cheapest, widest.duals
+        return x, widest.duals
+
+    def _cheapest(self, solver: Solver, problem: Problem, x: Floats) -> Floats | None:
+        if len(problem.cost) <= _MOST_BRANCHED:
+            return _search(solver, problem, x, -np.inf, is_thorough=False)
+        problem = _with_choices(problem, x)
+        closed = np.flatnonzero(problem.upper < self.problem.upper)
+        idle = np.concatenate([part.idle_with(closed) for part in self.parts])
+        # A new solver has no basis, and so removes all that is idle before it starts.
+        return Solver(solver.settings).engine.relaxed(problem.within(idle, 0.0, 0.0)).x
 
     def _as_scheduled(self) -> Floats:
         """The on/off choices and directions of the baseline's schedule, which a band of no width can keep."""
