@@ -214,7 +214,7 @@ class QuadraticSearch:
     def _pinned(self, solve: Solve, linear: Problem, found: Solution) -> Solution | None:
         """The same powers with true squares, if that is about as good, as it is where a budget has room."""
         squares, x = self.problem.squares, found.columns
-        share = ROUNDING if len(linear.cost) <= SMALL else max(self.settings.gap / 10, ROUNDING)
+        share = ROUNDING if len(linear.cost) <= SMALL else max(self.settings.gap / 2, ROUNDING)
         allowed = share * abs(found.objective) + SAME_OBJECTIVE * found.unit
         if self.attempt.duals:
             # Prices need tangents at the schedule itself.
