@@ -9,7 +9,7 @@ import numpy as np
 from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats, Ints, TimeAxis
 from hubgraph.series.files.block import Block
-from hubgraph.series.files.cells import quoted
+from hubgraph.series.files.cells import ERROR_VALUE, quoted
 from hubgraph.series.files.meter_readings import energy_between
 from hubgraph.series.files.numerals import Numbers
 from hubgraph.series.files.options import Fill
@@ -67,6 +67,8 @@ class Column:
 def _advice_on(cell: str) -> str:
     if '"' in cell:
         return "A quotation mark is opened and not closed."
+    if ERROR_VALUE.fullmatch(cell.strip()):
+        return "Mend the spreadsheet's formula there."
     if "%" in cell:
         return "Leave out the % sign, and give the column unit: '%'."
     if any(mark in cell for mark in ".,") and cell.strip()[-1:].isdigit():

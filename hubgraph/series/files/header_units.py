@@ -84,7 +84,7 @@ def _unit_in(text: str) -> str | None:
 def _beside(block: Block, column: int) -> Iterator[StatedUnit]:
     """A column that says the same unit in every row: the nearest to the right, or else to the left."""
     for other in [*range(column + 1, len(block.kinds)), *reversed(range(column))][:100]:
-        if block.kinds[other] != "text":
+        if block.kinds[other : other + 1] != ["text"]:
             continue
         cells = {cell for cell in block.sample(other, 30) if kind_of(cell) == "text"}
         is_named = bool(_UNIT_COLUMN & set(words_of(block.names[other])))

@@ -23,6 +23,8 @@ TABLES = [
     "date,hour,price\n20240101,1,5\n20240101,2,6\n",
     "price,1,2,3\nload,4,5,6\n",
     "price\n1\n\n3\n",
+    "# time in UTC\nmonth,day,hour,kind,price\n1,1,0,a,5\n1,1,1,a,6\n1,1,1,b,7\n",
+    '[{"time": 1735689600, "price": 1.5}, {"time": 1735693200, "price": 2}]',
 ]
 SCRAPS = [
     *',;\t\n"#-:./ 0129e\0é',
@@ -45,6 +47,10 @@ OPTIONS = [
     {"time_column": "price"},
     {"timezone": "America/Santiago"},
     {"delimiter": "space"},
+    {"layout": "days"},
+    {"cumulative": True},
+    {"start": "2025-01-01", "step": "30min"},
+    {"where": {"kind": "a"}},
 ]
 EDITS = st.lists(
     st.tuples(st.integers(0, 120), st.sampled_from([0, 1, 1, 3, 20]), st.sampled_from(SCRAPS)), max_size=4
@@ -77,7 +83,7 @@ def test_tables(table, axis_of, text, edits, options, zone, fill):
         json.dumps(describe(read, axis))
         if span := read.span(zone):
             axis = type(axis)(span.start, axis.step, 2)
-        values = read.column("price", axis, fill=fill, energy=True)
+        values = read.column("price", axis, fill=fill, energy=True, remarks=[])
         assert values.shape == (2,) and np.isfinite(values).all()
 
 
