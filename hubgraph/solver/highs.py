@@ -25,6 +25,10 @@ _STATUS: dict[Any, Status] = {
 SMALL = 5_000
 """Up to this many columns, HiGHS's heuristics and a watch for Ctrl-C cost more than they bring."""
 
+_WARM_ITERATIONS = 5
+"""For each row and column. A warm start that takes more has stalled, as among nearly parallel rows."""
+_ENDLESS = 2**31 - 1
+
 _LEAN_SEARCH = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -90,8 +94,12 @@ class HighsEngine:
 
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
         """Solve without integrality, from the last basis. `to_the_end` ignores the time limit and Ctrl-C."""
+        patience = (
+            _WARM_ITERATIONS * (len(problem.cost) + len(problem.row_lower)) if self.is_warm else _ENDLESS
+        )
         self._bring_up_to(problem)
         highs = self._warm
+        highs.setOptionValue("simplex_iteration_limit", min(patience, _ENDLESS))
         if self._next_basis is not None:
             highs.setBasis(_for_highs(self._next_basis))
             self._next_basis = None
@@ -104,6 +112,7 @@ class HighsEngine:
             highs.setOptionValue("time_limit", seconds)
         if (status := _run(highs)) == "unknown":
             highs.clearSolver()
+            highs.setOptionValue("simplex_iteration_limit", _ENDLESS)
             status = _run(highs)
         if is_watched:
             highs.cbSimplexInterrupt.clear()

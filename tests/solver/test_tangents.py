@@ -10,7 +10,7 @@ from oemof import solph
 from pytest import approx
 
 import hubgraph
-from hubgraph.solver import tangents
+from hubgraph.solver import highs, tangents
 from support import faults, load, plain_optimum, site, solve
 
 
@@ -104,3 +104,10 @@ def test_a_budget_with_room_settles_though_most_steps_are_free_to_spend_it(monke
         approx(0, abs=1e-6),
         approx(10),
     )
+
+
+def test_a_warm_start_that_stalls_is_begun_anew(monkeypatch):
+    """Each of the two steps costs 75."""
+    monkeypatch.setattr(highs, "_WARM_ITERATIONS", 0)
+    result = solve(with_unit([10, 10], 10, quadratic_cost=1, max=9))
+    assert (result.status, result["total_cost"]) == ("optimal", approx(150))
