@@ -20,6 +20,7 @@ _PLAIN = (0, 13)
 _SCALED = (5, 10)
 _PLAIN_COST = 4
 _MOST_ROUNDS = 8
+_REMAINDER = 1e-12
 
 
 def measured(problem: Problem, series: dict[Key, Linear]) -> Problem:
@@ -43,6 +44,9 @@ def _typical_power(problem: Problem, flows: Ints) -> float:
     is_flow = np.zeros(len(problem.cost), dtype=np.bool_)
     is_flow[flows] = True
     matrix, forced = problem.matrix, np.maximum(problem.row_lower, -problem.row_upper)
+    # What earlier rolling windows leave of a sum may be only its rounding error.
+    largest = max(forced.max(initial=0.0), problem.lower.max(initial=0.0))
+    forced = np.where(forced > _REMAINDER * largest, forced, 0.0)
     weight = matrix.by_row(np.add, np.abs(matrix.values) * is_flow[matrix.columns])
     is_pure = matrix.by_row(np.minimum, is_flow[matrix.columns].astype(np.float64)) > 0
     power = max(problem.lower[flows].max(initial=0.0), (forced[is_pure] / weight[is_pure]).max(initial=0.0))

@@ -1,9 +1,12 @@
 """A load of 10, served by a grid and by a `unit` that costs 2."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import hubgraph
+from hubgraph.model.horizon import Horizon
+from hubgraph.studies.questions.dispatch import compile_hub
 from hubgraph.views.folding import folded_schedule
 from support import faults, load, plain_optimum, site, solve
 
@@ -91,6 +94,16 @@ def test_rolling_windows_keep_pace_with_a_least_energy():
     topology = site([1, 1, 1], 10, unit=UNIT | {"min_energy": 12})
     result = solve(topology, {"nodes.grid.import.min": 5}, window=1)
     assert result["flows"]["unit->el"] == approx([4, 4, 4])
+
+
+def test_a_sum_that_is_met_but_for_rounding_does_not_set_the_scale():
+    """With no load, the 6e-17 that is left would be the only power that must flow."""
+    store = STORE | {"initial_level": 4, "charge": {"max": 2}}
+    hub = load(site([1, 1], 0, unit=UNIT | {"min_energy": 0.1 + 0.2, "max": 5}, store=store))
+    planned = {("flow", link.name): np.zeros(2) for link in hub.links}
+    planned |= {("flow", "unit->el"): np.array([0.3, 0]), ("level", "store"): np.full(3, 4.0)}
+    window = compile_hub(hub, horizon=Horizon(hub.axis, 1, 2, planned, is_window=True))
+    assert window.problem.magnitudes[window.series["flow", "unit->el"].variables] > 1
 
 
 def test_a_template_has_its_own_constraints_and_lines():
