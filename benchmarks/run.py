@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import promises
 from hub import write_hub
 from measure import Command, Measurement, measure
 
@@ -148,6 +149,10 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "bounds": partial(envelope, options=["--points", 0], repeats=3, one_worker_too=True),
     "fronts-budget": partial(envelope, options=["--points", 7, "--budget", 1.1]),
     "fronts": partial(envelope, options=["--points", 7]),
+    "promise": lambda folder, cap: show(measure(promises.times(folder, ours), 3, cap)),
+    "promise-fleet": lambda folder, cap: show(measure(promises.fleets(folder, ours), 1, cap)),
+    "promise-steps": promises.steps,
+    "promise-width": promises.widths,
     "pareto": pareto,
     "rolling": rolling,
     "growth": growth,

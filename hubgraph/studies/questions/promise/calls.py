@@ -64,6 +64,9 @@ class Calls:
         else:
             position = np.arange(count)
             patterns = [position >= 0, position % 2 == 0, position < count // 2, position < count - 1]
+            if self.limits_energy:
+                # Losses mount while calls alternate, and the last ones then use the energy up.
+                patterns.append((position % 2 == 0) & (position < count - np.ceil(self.energy) - 1))
             wanted = np.where([*patterns, *np.logical_not(patterns)], self.most, self.least)
         if not self.limits_energy:
             return wanted
