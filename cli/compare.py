@@ -33,16 +33,22 @@ from .running import Run
     help="Compare cheapest schedules, envelopes, or TOPSIS choices.",
 )
 @click.option("--budget", type=float, metavar="MULTIPLE", help="For --study envelope.")
+@click.option(
+    "--extra-cost", type=float, metavar="AMOUNT", help="For --study envelope, in place of --budget."
+)
 @options.trade_off
 @options.results
 @options.parallel
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
     """Set a topology's scenarios side by side."""
     source = click.get_current_context().get_parameter_source
-    for study, keys in (("envelope", ["budget"]), ("pareto", ["objectives", "points", "weights"])):
+    for study, keys in (
+        ("envelope", ["budget", "extra_cost"]),
+        ("pareto", ["objectives", "points", "weights"]),
+    ):
         for key in keys:
             if given["study"] != study and source(key) is not click.core.ParameterSource.DEFAULT:
-                raise click.UsageError(f"--{key} needs --study {study}.")
+                raise click.UsageError(f"--{key.replace('_', '-')} needs --study {study}.")
     run = Run.taken_from(given)
     comparison = partial(hubgraph.compare, file, scenarios, overrides=settings, folder=run.output, **given)
     run("compare", comparison, saves_itself=True)

@@ -23,6 +23,13 @@ from .running import Run
     help="Hold total cost to this multiple of the least. Several give nested envelopes; inf is none.",
 )
 @click.option(
+    "--extra-cost",
+    multiple=True,
+    callback=options.NUMBERS,
+    metavar="AMOUNT",
+    help="Or hold it to this amount above the least. Several give nested envelopes.",
+)
+@click.option(
     "--points", type=int, help="Points on each coupling front; 0 for the bounds alone.  [default: 7]"
 )
 @click.option("--tie", "ties", multiple=True, metavar="NAME", help="Only this grid node. Repeatable.")
@@ -35,6 +42,9 @@ from .running import Run
 @options.results
 @options.parallel
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
-    """Say how far each grid tie's power and energy can move."""
+    """Say how far each grid tie's power and energy can move.
+
+    Unless --gap is given, coupling fronts are searched to 0.5 %, with bounded effort. Each states its gap.
+    """
     run = Run.taken_from(given)
     run("envelope", partial(hubgraph.envelope, hubgraph.load(file, scenarios, settings), **given))

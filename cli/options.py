@@ -54,9 +54,7 @@ variant = _together(
     settings,
 )
 solving = _together(
-    click.option(
-        "--gap", type=float, default=1e-4, show_default=True, help="The relative gap that counts as optimal."
-    ),
+    click.option("--gap", type=float, help="The relative gap that counts as optimal.  [default: 0.0001]"),
     click.option(
         "--time-limit", type=float, metavar="SECONDS", help="Stop solving, and keep the best so far."
     ),

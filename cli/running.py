@@ -89,7 +89,7 @@ def page_path(page: Path) -> Path:
 class Run:
     """The values of `options.results`."""
 
-    gap: float
+    gap: float | None
     time_limit: float | None
     solver: str
     output: Path | None

@@ -26,6 +26,7 @@ def compare(
     overrides: Changes = None,
     study: Literal["solve", "envelope", "pareto"] = "solve",
     budget: float | None = None,
+    extra_cost: float | None = None,
     objectives: Sequence[str] = ("cost", "emissions"),
     points: int = 20,
     weights: Sequence[float] = (1, 1),
@@ -38,11 +39,13 @@ def compare(
     settings, progress = unpacked(options)
     questions: dict[str, Question] = {
         "solve": None,
-        "envelope": enveloping.EnvelopeQuestion(budgets(budget), points=0),
+        "envelope": enveloping.EnvelopeQuestion(budgets(budget), points=0, extra_costs=budgets(extra_cost)),
         "pareto": trading_off.ParetoQuestion(names(objectives), points, weights=weights),
     }
     if study not in questions:
         raise InputError(f'the study is one of {", ".join(questions)}, not "{study}".')
+    if extra_cost is not None and study != "envelope":
+        raise InputError('an extra cost needs the study "envelope".')
     batch = batch_for(
         "compare", Study(settings, questions[study]), Workers(workers, scheduler), folder, progress
     )

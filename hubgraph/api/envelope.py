@@ -17,6 +17,7 @@ def envelope(
     hub: Hub,
     *,
     budget: float | Iterable[float] | None = None,
+    extra_cost: float | Iterable[float] | None = None,
     points: int | None = None,
     ties: str | Iterable[str] | None = None,
     steps: Steps = None,
@@ -27,9 +28,13 @@ def envelope(
 ) -> Result:
     """Each tie's bounds on power and energy, and two ties' coupling fronts.
 
+    `budget` holds total cost to a multiple of the least, and `extra_cost` to an amount above it.
+    Unless a `gap` is given, fronts are searched to 0.5 %, with bounded effort.
     `schedule` is `TIE:BOUND:STEP`.
     """
     settings, progress = unpacked(options)
-    question = enveloping.EnvelopeQuestion(budgets(budget), points, names(ties), steps, schedule)
+    question = enveloping.EnvelopeQuestion(
+        budgets(budget), points, names(ties), steps, schedule, budgets(extra_cost), options.get("gap")
+    )
     with graceful_interrupt():
         return Result(enveloping.envelope(hub, question, settings, Workers(workers, scheduler), progress))

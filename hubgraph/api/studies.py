@@ -17,10 +17,10 @@ from hubgraph.views.result import Result
 
 
 class SolveOptions(TypedDict, total=False):
-    """What every study takes. `gap` is relative (1e-4), and `time_limit` is in seconds."""
+    """What every study takes. `gap` is relative (1e-4 if None), and `time_limit` is in seconds."""
 
     solver: str
-    gap: float
+    gap: float | None
     time_limit: float | None
     progress: Progress
 
@@ -28,7 +28,10 @@ class SolveOptions(TypedDict, total=False):
 def unpacked(options: SolveOptions) -> tuple[Settings, Progress]:
     if unknown := options.keys() - SolveOptions.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
-    settings = Settings(options.get("solver", "highs"), options.get("gap", 1e-4), options.get("time_limit"))
+    gap = options.get("gap")
+    settings = Settings(
+        options.get("solver", "highs"), Settings.gap if gap is None else gap, options.get("time_limit")
+    )
     return settings, options.get("progress", silently)
 
 

@@ -37,6 +37,7 @@ class _CaseKeys(TypedDict, total=False):
     # In a comparison of envelopes.
     ties: dict[str, TieBounds]
     budget: float | None
+    extra_cost: float | None
     time: TimeOutline
     mean_width: dict[str, dict[str, float | None]]
     # In a comparison of Pareto fronts.

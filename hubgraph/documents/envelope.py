@@ -27,21 +27,26 @@ class CouplingFront(TypedDict):
     ties: list[str]
     points: list[list[float]]
     gap: float
+    """No schedule passes a point in both ties by more than this share of the front's largest value."""
 
 
 class BudgetEnvelope(TypedDict):
     budget: float | None
+    extra_cost: NotRequired[float | None]
     cost_limit: float | None
     ties: dict[str, TieBounds]
     fronts: list[CouplingFront]
 
 
 class EnvelopeDocument(ResultDocument):
-    """`budget`, `ties` and `fronts` repeat those of the first of the `envelopes`."""
+    """`budget`, `extra_cost`, `ties` and `fronts` repeat those of the first of the `envelopes`."""
 
     partial: bool
     min_cost: float
     budget: float | None
+    extra_cost: NotRequired[float | None]
+    front_tolerance: NotRequired[float | None]
+    """The gap to which the fronts were searched."""
     ties: dict[str, TieBounds]
     fronts: list[CouplingFront]
     envelopes: list[BudgetEnvelope]

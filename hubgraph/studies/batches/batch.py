@@ -70,6 +70,7 @@ def figures(answer: Answer) -> Case:
         ranges = cast(EnvelopeDocument, result)
         schedule = ranges.get("schedule", ranges["cheapest"])
         own["ties"], own["budget"] = ranges["ties"], ranges["budget"]
+        own["extra_cost"] = ranges.get("extra_cost")
     elif result["kind"] == "pareto":
         front = cast(ParetoDocument, result)
         schedule = front["schedule"]

@@ -62,20 +62,29 @@ def front(
     first, second = gauges[:1], gauges[1:]
     keep(solver.in_order(gauged, first, second, start))
     keep(solver.in_order(gauged, second, first, points[-1].solution.x if points else None))
-    if len(points) == 2 and not stopped:
-        best = np.array([points[0].values[0], points[1].values[1]])
-        spread = np.array([points[1].values[0], points[0].values[1]]) - best
-        if (spread > _resolution(points, units)).all():
-            inner = _by_epsilon if method == "epsilon" else _by_normals
-            for solution in inner(solver, gauged, gauges, best, spread, count, points[1].solution.columns):
-                keep(solution)
-    return Front(_efficient(points, units), stopped, is_proven)
+    if len(points) == 2 and not stopped and are_apart(points, units):
+        inner = _by_epsilon if method == "epsilon" else by_normals
+        for solution in inner(solver, problem, objectives, points[:], count):
+            keep(solution)
+    return Front(efficient(points, units), stopped, is_proven)
+
+
+def _extent(ends: list[Point]) -> tuple[Floats, Floats]:
+    """Each objective's best value, and how far above it the other end lies."""
+    best = np.array([ends[0].values[0], ends[1].values[1]])
+    return best, np.array([ends[1].values[0], ends[0].values[1]]) - best
+
+
+def are_apart(ends: list[Point], units: Floats) -> bool:
+    return bool((_extent(ends)[1] > _resolution(ends, units)).all())
 
 
 def _by_epsilon(
-    solver: Solver, problem: Problem, gauges: Linear, best: Floats, spread: Floats, count: int, x: Floats
+    solver: Solver, problem: Problem, objectives: Linear, ends: list[Point], count: int
 ) -> Iterator[Solution]:
     """From the tightest limit on the second objective up, so that each schedule is a start for the next."""
+    (best, spread), x = _extent(ends), ends[1].solution.columns
+    problem, gauges = problem.with_gauge(objectives)
     problem = problem.minimising((gauges * np.array([1, _AUGMENTATION * spread[0] / spread[1]])).total())
     for share in np.linspace(0, 1, count)[1:-1]:
         solution = solver.solve(problem.within(gauges[1:], upper=best[1] + share * spread[1]), x)
@@ -83,25 +92,38 @@ def _by_epsilon(
         yield solution
 
 
-def _by_normals(
-    solver: Solver, problem: Problem, gauges: Linear, best: Floats, spread: Floats, count: int, x: Floats
+def by_normals(
+    solver: Solver,
+    problem: Problem,
+    objectives: Linear,
+    ends: list[Point],
+    count: int,
+    most_nodes: int | None = None,
 ) -> Iterator[Solution]:
     """From even points on the line between the ends, as far along its normal as both objectives allow.
 
     The objectives may fall short of the normal, so a gap in a mixed-integer front does not make a solve fail.
+    No schedule is better in both objectives by more than the distance from a solve's objective to its bound.
     """
+    (best, spread), x, width = _extent(ends), ends[1].solution.columns, len(problem.cost)
     problem, advance = problem.with_columns(1, lower=-np.inf)
-    problem, reach = problem.with_gauge(gauges + advance.repeated(2) * spread)
-    # In the objectives' own units, so that the gap means what it does for a bound.
-    size = (np.abs(best) + spread).max()
-    scaled = (gauges - best) * (1 / spread)
-    problem = problem.minimising(
-        (scaled.total() * _AUGMENTATION - advance) * spread.max() + size + spread.max()
-    )
+    problem, reach = problem.with_gauge(objectives + advance.repeated(2) * spread)
+    scaled = (objectives - best) * (1 / spread)
+    problem = problem.minimising((scaled.total() * _AUGMENTATION - advance) * spread.max())
     for share in np.linspace(1, 0, count)[1:-1]:
-        solution = solver.solve(problem.within(reach, upper=best + spread * [share, 1 - share]), x)
+        origin, values = best + spread * [share, 1 - share], objectives.at(x)
+        advanced = ((origin - values) / spread).min()
+        known = np.concatenate((x[:width], [advanced], values + advanced * spread))
+        # The objective falls from the front's size, so that a gap is never a share of more than that.
+        offset = problem.offset + size_of(ends) - problem.objective_at(known)
+        along = replace(problem.within(reach, upper=origin), offset=offset)
+        solution = solver.solve(along, x, known=known, most_nodes=most_nodes)
         x = x if solution.x is None else solution.x
         yield solution
+
+
+def size_of(points: list[Point]) -> float:
+    return float(np.abs([point.values for point in points]).max())
 
 
 def _resolution(points: list[Point], units: Floats) -> Floats:
@@ -110,7 +132,7 @@ def _resolution(points: list[Point], units: Floats) -> Floats:
     )
 
 
-def _efficient(points: list[Point], units: Floats) -> list[Point]:
+def efficient(points: list[Point], units: Floats) -> list[Point]:
     """Without dominated and repeated points."""
     kept: list[Point] = []
     near = _resolution(points, units) if points else np.zeros(2)

@@ -10,7 +10,7 @@ from hubgraph.documents.envelope import QUANTITIES, limits
 from hubgraph.views.charts.bars import Bar, bar_chart
 from hubgraph.views.charts.colours import in_turn
 from hubgraph.views.charts.figure import DASHED, DOTTED, NOISE, Figure, Units, words
-from hubgraph.views.charts.flexibility import from_start
+from hubgraph.views.charts.flexibility import budget_label, from_start
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.panels import Panel, Series
 from hubgraph.views.charts.trade_off import pareto_fronts
@@ -153,6 +153,14 @@ def _accounts(result: CasesDocument) -> Iterator[Figure]:
             yield Figure("costs", bar_chart("Cost by account", "Cost", money, bars, colours), caption)
 
 
+def cost_limit(result: CasesDocument) -> str:
+    """What limits the cost in a comparison of envelopes, if anything does."""
+    for case in result["cases"]:
+        if case.get("budget") is not None or case.get("extra_cost") is not None:
+            return f"{budget_label(case, case['units']['currency'])}, from each scenario's own least cost."
+    return ""
+
+
 def envelopes(result: CasesDocument, thinning: int) -> Iterator[Figure]:
     colours = _colours(result)
     solved = [case for case in result["cases"] if "ties" in case]
@@ -178,7 +186,7 @@ def envelopes(result: CasesDocument, thinning: int) -> Iterator[Figure]:
                     f"{quantity}-envelope-{tie}",
                     f"{words(quantity)} envelopes of {tie}",
                     [Panel(label, unit, lines=lines, height=260, at_points=is_energy)],
-                    "Each scenario's lower and upper bound.",
+                    f"Each scenario's lower and upper bound. {cost_limit(result)}".strip(),
                 )
                 widths = [
                     Bar.single(case["name"], width)

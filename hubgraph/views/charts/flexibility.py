@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hubgraph.documents.cases import Case
 from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, Quantity, band, limits
 from hubgraph.documents.follow import FollowDocument
 from hubgraph.series.axis import Floats
@@ -25,8 +26,10 @@ from hubgraph.views.charts.panels import Panel, Series, floats, is_active
 NET = "Net import is import less export."
 
 
-def budget_label(budget: float | None) -> str:
-    return "Any cost" if budget is None else f"Budget {budget:g}"
+def budget_label(envelope: BudgetEnvelope | Case, currency: str | None) -> str:
+    if (extra_cost := envelope.get("extra_cost")) is not None:
+        return f"Extra cost {extra_cost:,.12g} {currency or ''}".strip()
+    return "Any cost" if envelope["budget"] is None else f"Budget {envelope['budget']:g}"
 
 
 def from_start(energy: list[float | None]) -> Floats:
@@ -34,8 +37,13 @@ def from_start(energy: list[float | None]) -> Floats:
     return floats([None if energy[0] is None else 0.0, *energy])
 
 
+def _width(envelope: BudgetEnvelope) -> float:
+    extra_cost = envelope.get("extra_cost")
+    return envelope["budget"] or (np.inf if extra_cost is None else extra_cost)
+
+
 def _widest_first(result: EnvelopeDocument) -> list[BudgetEnvelope]:
-    return sorted(result["envelopes"], key=lambda own: -(own["budget"] or np.inf))
+    return sorted(result["envelopes"], key=_width, reverse=True)
 
 
 def envelopes(result: EnvelopeDocument, timeline: Timeline) -> Iterator[Figure]:
@@ -45,7 +53,7 @@ def envelopes(result: EnvelopeDocument, timeline: Timeline) -> Iterator[Figure]:
         cheapest = floats([0.0, *first["energy_cheapest"]])
         power, energy, ahead = [], [], []
         for own, colour in zip(nested, colours, strict=True):
-            label, bounds = budget_label(own["budget"]), own["ties"][tie]
+            label, bounds = budget_label(own, result["hub"]["units"]["currency"]), own["ties"][tie]
             least, most = from_start(bounds["energy_min"]), from_start(bounds["energy_max"])
             power.append(Series(label, bounds["power_min"], colour, upper=bounds["power_max"]))
             energy.append(Series(label, least, colour, upper=most))
@@ -109,7 +117,7 @@ def fronts(result: EnvelopeDocument, timeline: Timeline) -> Iterator[Figure]:
 
 def _coupling(result: EnvelopeDocument, ties: list[str], steps: list[int], quantity: Quantity) -> Spec:
     unit, nested = result["hub"]["units"][quantity], _widest_first(result)
-    labels = [budget_label(own["budget"]) for own in nested]
+    labels = [budget_label(own, result["hub"]["units"]["currency"]) for own in nested]
 
     def point(step: int, name: str, first: float, second: float) -> Spec:
         tip = f"{ties[0]} {number(first)} {unit}, {ties[1]} {number(second)} {unit}"

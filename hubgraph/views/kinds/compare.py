@@ -28,6 +28,8 @@ class CompareView(CasesView[CompareDocument]):
     def text(self) -> Iterator[Block]:
         cases = self.result["cases"]
         yield Table(["", *(case["name"] for case in cases)], list(self._rows()))
+        if limit := case_charts.cost_limit(self.result):
+            yield printable(f"\n{limit}")
         if unproven := [printable(case["name"]) for case in cases if case["status"] == "feasible"]:
             yield f"\nFeasible, but not proven to be within the gap: {', '.join(unproven)}."
         for case in cases:
@@ -72,9 +74,7 @@ def _figure_at(case: Case, path: Sequence[str], absent: float | None = None) -> 
 
 def _bounds(result: CompareDocument) -> pd.DataFrame:
     solved = [case for case in result["cases"] if "ties" in case]
-    return _joined(
-        {case["name"]: bounds_table(case["time"], {case["budget"]: case["ties"]}) for case in solved}
-    )
+    return _joined({case["name"]: bounds_table(case["time"], [case]) for case in solved})
 
 
 def _fronts(result: CompareDocument) -> pd.DataFrame:

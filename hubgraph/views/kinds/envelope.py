@@ -1,9 +1,10 @@
 """How far each tie can move."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from hubgraph.documents.cases import Case
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.envelope import QUANTITIES, BudgetEnvelope, EnvelopeDocument, TieBounds, band
 from hubgraph.documents.outline import TimeOutline
@@ -32,11 +33,11 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
             yield from self.held_text(self.schedule_title())
 
     def _envelope_text(self, envelope: BudgetEnvelope) -> Iterator[Block]:
-        budget = ""
-        if envelope["budget"] is not None:
-            budget = (
-                f", budget {envelope['budget']:g} (cost up to {self.labels.money(envelope['cost_limit'])})"
-            )
+        budget, money = "", self.labels.money
+        if (extra_cost := envelope.get("extra_cost")) is not None:
+            budget = f", extra cost {money(extra_cost)} (cost up to {money(envelope['cost_limit'])})"
+        elif envelope["budget"] is not None:
+            budget = f", budget {envelope['budget']:g} (cost up to {money(envelope['cost_limit'])})"
         for tie, bounds in envelope["ties"].items():
             yield ""
             yield Heading(f"{tie}: import less export{budget}")
@@ -48,10 +49,10 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
             for gap in each
             if gap is not None
         ]
-        line = f"\nlargest gap {max(gaps, default=0):.3%}"
-        if envelope["fronts"]:
-            line += f"; {len(envelope['fronts'])} coupling fronts are in -o, --json and --report"
-        yield line
+        yield f"\nlargest gap of a bound {max(gaps, default=0):.3%}"
+        if fronts := envelope["fronts"]:
+            gap = max(front["gap"] for front in fronts)
+            yield f"{len(fronts)} coupling fronts (largest gap {gap:.3%}) are in -o, --json and --report"
 
     def _bounds_text(self, bounds: TieBounds) -> Iterator[Block]:
         axis, labels = axis_of(self.hub), self.labels
@@ -72,9 +73,9 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
         currency = self.labels.currency
         yield Headline("Least cost", self.result["min_cost"], currency)
         for own in self.result["envelopes"]:
-            if own["budget"] is not None:
+            if own["cost_limit"] is not None:
                 yield Headline(
-                    f"{flexibility.budget_label(own['budget'])} allows", own["cost_limit"], currency
+                    f"{flexibility.budget_label(own, currency)} allows", own["cost_limit"], currency
                 )
 
     def charts(self, timeline: Timeline) -> Iterator[Section]:
@@ -94,30 +95,37 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
         return "The cheapest schedule"
 
 
-def bounds_table(time: TimeOutline, by_budget: Mapping[float | None, dict[str, TieBounds]]) -> pd.DataFrame:
+def bounds_table(time: TimeOutline, envelopes: Sequence[BudgetEnvelope | Case]) -> pd.DataFrame:
     series = {}
-    for budget, ties in by_budget.items():
-        for tie, bounds in ties.items():
+    for own in envelopes:
+        for tie, bounds in own["ties"].items():
             for quantity in QUANTITIES:
                 least, cheapest, most = band(bounds, quantity)
-                series[budget, tie, quantity] = {
+                series[own["budget"], own.get("extra_cost"), tie, quantity] = {
                     "min": least,
                     "cheapest": cheapest,
                     "max": most,
                     "min_gap": bounds["gaps"][f"{quantity}_min"],
                     "max_gap": bounds["gaps"][f"{quantity}_max"],
                 }
-    return in_time(time, ["budget", "tie", "quantity"], series).dropna(how="all", subset=["min", "max"])
+    table = in_time(time, ["budget", "extra_cost", "tie", "quantity"], series)
+    return _without_unused_column(table.dropna(how="all", subset=["min", "max"]))
+
+
+def _without_unused_column(table: pd.DataFrame) -> pd.DataFrame:
+    is_unused = "extra_cost" in table and table["extra_cost"].isna().all()
+    return table.drop(columns="extra_cost") if is_unused else table
 
 
 def _bounds(result: EnvelopeDocument) -> pd.DataFrame:
-    return bounds_table(result["hub"]["time"], {own["budget"]: own["ties"] for own in result["envelopes"]})
+    return bounds_table(result["hub"]["time"], result["envelopes"])
 
 
 def _fronts(result: EnvelopeDocument) -> pd.DataFrame:
     points = axis_of(result["hub"]).points
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"step": front["step"], "time": points[front["step"]], "budget": own["budget"]}
+        | {"extra_cost": own.get("extra_cost")}
         | {"quantity": front["quantity"], "side": front["side"], "point": position}
         | {
             "first_tie": front["ties"][0],
@@ -130,3 +138,4 @@ def _fronts(result: EnvelopeDocument) -> pd.DataFrame:
         for front in own["fronts"]
         for position, (first, second) in enumerate(front["points"])
     )
+    return _without_unused_column(table)

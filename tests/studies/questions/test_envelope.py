@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -89,6 +91,31 @@ def test_front_with_holes_has_no_dominated_point():
     assert all(gas >= 8 - 1e-6 or gas < 1e-6 for gas in points[:, 1])
 
 
+def test_extra_cost_does_not_grow_with_a_cost_that_nobody_can_avoid():
+    """Each unit moved to the dear hour costs 1 more, whatever the 200 for water."""
+    water = {"type": "source", "bus": "water", "cost": 100}
+    tap = {"type": "demand", "bus": "water", "profile": 1}
+    hub = load(site([1, 2], 4, battery=BATTERY, water_main=water, tap=tap), {"buses": ["el", "water"]})
+    result = hubgraph.envelope(hub, extra_cost=[1.5, 0, np.inf])
+    assert [own["ties"]["grid"]["power_min"][0] for own in result["envelopes"]] == approx([5.5, 7, 2])
+    assert [own["cost_limit"] for own in result["envelopes"]] == [approx(210.5), approx(209), None]
+    assert (result["budget"], result["extra_cost"]) == (None, 1.5)
+    assert result.tables["bounds"]["extra_cost"].dropna().unique().tolist() == [1.5, 0]
+    assert "Extra cost 1.5" in result.charts()["power-envelope-grid"].to_json()
+
+
+def test_comparison_counts_extra_cost_from_each_scenario(tmp_path):
+    """With prices 1 and 3, each unit moved costs 2 more, so half as much moves."""
+    scenarios = {"dear": {"nodes.grid.import.price": [1, 3]}}
+    path = tmp_path / "hub.yaml"
+    path.write_text(json.dumps(site([1, 2], 4, battery=BATTERY) | {"scenarios": scenarios}))
+    result = hubgraph.compare(path, study="envelope", extra_cost=2)
+    assert [case["ties"]["grid"]["power_min"][0] for case in result["cases"]] == approx([5, 6])
+    assert set(result.tables["bounds"]["extra_cost"]) == {2}
+    with pytest.raises(hubgraph.InputError, match="needs the study"):
+        hubgraph.compare(path, extra_cost=2)
+
+
 def test_narrowed_question_and_the_schedule_behind_a_bound():
     result = hubgraph.envelope(stored([1, 2, 3]), steps="01:00-02:00", schedule="grid:power_max:1")
     assert result["ties"]["grid"]["power_max"] == [None, approx(7), None]
@@ -123,6 +150,9 @@ def test_result_does_not_depend_on_the_number_of_workers():
         ),
         ({"nodes.dump": {"type": "sink", "bus": "el"}}, {}, 'nodes.grid.import: the tie "grid" is unbounded'),
         ({}, {"budget": 0.9}, "at least 1"),
+        ({}, {"extra_cost": -1}, "from zero up"),
+        ({}, {"extra_cost": np.nan}, "from zero up"),
+        ({}, {"budget": 1.1, "extra_cost": 5}, "Give one of them"),
         ({}, {"ties": "gird"}, 'Did you mean "grid"'),
         ({}, {"steps": "5"}, "from 0 to 0"),
         ({}, {"schedule": "grid:power:0"}, "TIE:BOUND:STEP"),

@@ -1,0 +1,57 @@
+"""The front between two ties, from the schedules behind their own bounds, and how far it is proven."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from hubgraph.model.linear import Linear
+from hubgraph.solver.magnitudes import units_in
+from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.search import Solver, holding
+from hubgraph.solver.tolerances import PROOF_NOISE, ROUNDING, SMALLEST_OBJECTIVE
+from hubgraph.studies.questions.fronts import Point, are_apart, by_normals, efficient, size_of
+
+_TIE_BREAK_NODES = 100
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """No schedule is better than a point in both ties by more than `gap` times the front's largest value."""
+
+    points: list[Point]
+    gap: float
+    is_proven: bool
+
+
+def coupling(
+    solver: Solver,
+    problem: Problem,
+    objectives: Linear,
+    bounds: Sequence[Solution],
+    count: int,
+    most_nodes: int | None,
+) -> Coupling | None:
+    """`bounds` minimise each objective alone. None if the solver was stopped."""
+    width, units = len(problem.cost), units_in(problem, objectives)
+    gauged, gauges = problem.with_gauge(objectives)
+
+    def point(solution: Solution) -> Point:
+        return Point(objectives.at(solution.columns), replace(solution, x=solution.columns[:width]))
+
+    points, proofs = [], list(bounds)
+    for bound, own, other in zip(bounds, (gauges[:1], gauges[1:]), (gauges[1:], gauges[:1]), strict=True):
+        held = holding(gauged, own, bound.objective).minimising(other)
+        is_exact = bound.gap <= ROUNDING
+        end = solver.solve(held, bound.x, most_nodes=most_nodes or (None if is_exact else _TIE_BREAK_NODES))
+        if end.was_stopped:
+            return None
+        points.append(point(bound if end.x is None else end))
+    if are_apart(points, units):
+        for solution in by_normals(solver, problem, objectives, points[:], count, most_nodes):
+            if solution.was_stopped:
+                return None
+            proofs.append(solution)
+            points.append(point(solution))
+    points = efficient(points, units)
+    size = max(size_of(points), SMALLEST_OBJECTIVE * units.max())
+    gap = max((proof.objective - proof.bound) / size if proof.gap else 0.0 for proof in proofs)
+    return Coupling(points, gap, gap <= solver.settings.gap + PROOF_NOISE * (1 + units.max() / size))
