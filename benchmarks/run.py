@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import promises
+import sizing
 from hub import write_hub
 from measure import Command, Measurement, measure
 
@@ -64,6 +65,12 @@ def dispatch(folder: Path, cap: float, steps: int, exclusive: bool, negative_pri
     arguments = [folder / "profiles.csv", "--gap", GAP, *["--exclusive"] * exclusive]
     peers = {name: [sys.executable, HERE / "peers" / script, *arguments] for name, script in PEERS.items()}
     found = measure({"hubgraph": ours("solve", topology), **peers}, 5 if steps <= 24 else 1, cap)
+    show(found)
+    agree(found, lambda answer: answer["total_cost"])
+
+
+def sized(folder: Path, cap: float, contenders: Callable[..., dict[str, Command]], steps: int) -> None:
+    found = measure(contenders(folder, ours, steps), 1, cap)
     show(found)
     agree(found, lambda answer: answer["total_cost"])
 
@@ -145,6 +152,10 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "year": partial(dispatch, steps=8760, exclusive=False),
     "year-exclusive": partial(dispatch, steps=8760, exclusive=True),
     "year-negative": partial(dispatch, steps=8760, exclusive=True, negative_prices=True),
+    "sizing-quarter": partial(sized, contenders=sizing.seven_sizes, steps=2160),
+    "sizing": partial(sized, contenders=sizing.seven_sizes, steps=8760),
+    "campus-quarter": partial(sized, contenders=sizing.campus, steps=2160),
+    "campus": partial(sized, contenders=sizing.campus, steps=8760),
     "responses": responses,
     "bounds": partial(envelope, options=["--points", 0], repeats=3, one_worker_too=True),
     "fronts-budget": partial(envelope, options=["--points", 7, "--budget", 1.1]),

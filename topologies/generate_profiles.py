@@ -1,4 +1,4 @@
-"""Write the papers' generated profiles: `python topologies/generate_profiles.py [FOLDER]`.
+"""Write the examples' generated profiles: `python topologies/generate_profiles.py [FOLDER]`.
 
 The papers print their profiles only as figures. Each one here runs through a few points chosen from what the
 text says of its shape, with a little seeded noise. The factors on those points come from `fit_papers.py`,
@@ -10,6 +10,7 @@ import math
 import random
 import sys
 from collections.abc import Callable, Mapping
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -146,6 +147,21 @@ def luo2024(noise: random.Random, fitted: Values) -> dict[str, str]:
     return {"luo2024-profiles.csv": by_hour(columns)}
 
 
+def campus_weather() -> str:
+    """A temperate year, a day a row. Cold and cloudy spells last some days. `season` is 1 at midsummer."""
+    noise, rows = random.Random("campus"), [["date", "mean_temperature", "clearness", "season"]]
+    warmth = clouds = 0.0
+    for day in range(365):
+        warmth = 0.8 * warmth + _jitter(noise, 3.5) - 1
+        clouds = 0.5 * clouds + _jitter(noise, 2) - 1
+        temperature = 10 - 9 * math.cos(2 * math.pi * (day - 18) / 365) + warmth
+        season = -math.cos(2 * math.pi * (day + 10) / 365)
+        clearness = 0.2 + 0.75 / (1 + math.exp(clouds - 0.6 * season))
+        values = (f"{temperature:.1f}", f"{clearness:.2f}", f"{season:.2f}")
+        rows.append([str(date(2025, 1, 1) + timedelta(day)), *values])
+    return _table(rows)
+
+
 PAPERS: dict[str, Callable[[random.Random, Values], dict[str, str]]] = {
     paper.__name__: paper for paper in (li2023, wang2021, li2024, wang2023, luo2024)
 }
@@ -166,7 +182,7 @@ def profiles_of(paper: str, fitted: Values) -> dict[str, str]:
 
 def profiles() -> dict[str, str]:
     """Each file's text, by its name."""
-    return {
+    return {"campus-weather.csv": campus_weather()} | {
         name: text
         for paper, fitted in fitted_values().items()
         for name, text in profiles_of(paper, fitted).items()

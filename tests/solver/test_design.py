@@ -16,7 +16,7 @@ from hubgraph.solver.scaling import Scales
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.dispatch import compile_hub, dispatch
-from tests.support import load, site
+from support import load, site
 
 STEPS = 120
 

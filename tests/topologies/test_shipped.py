@@ -28,7 +28,7 @@ SCENARIOS = {
 def test_the_data_files_are_what_the_script_writes():
     folder = hubgraph.example().parent
     shipped = {path.name: path.read_text() for key in SCENARIOS for path in folder.glob(f"{key}-*.csv")}
-    assert shipped == profiles()
+    assert shipped | {"campus-weather.csv": (folder / "campus-weather.csv").read_text()} == profiles()
 
 
 @pytest.mark.parametrize("key", FITS)

@@ -8,7 +8,7 @@ import numpy as np
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.solver.design.cuts import Cut
-from hubgraph.solver.design.region import P, TrustRegion
+from hubgraph.solver.design.region import TrustRegion
 from hubgraph.solver.problem import Problem, Solution, Status
 from hubgraph.solver.tolerances import FAR, ROUNDING
 
@@ -106,7 +106,7 @@ class Master:
 
     def _near(self, centre: Costed, lowest: Solution) -> Solution:
         """The best design in the region, which is widened until the planes promise a gain worth a round."""
-        wanted = P["want"] * min(centre.cost - self.bound, P["cap"] * self._gap * abs(centre.cost))
+        wanted = min((centre.cost - self.bound) / 10, self._gap * abs(centre.cost))
         for _ in range(_MOST_WIDENINGS):
             radius = self._region.radius
             near = self._solve(

@@ -14,6 +14,7 @@ from hubgraph.solver.problem import Matrix, Pairs, Problem
 
 _MOST_PASSES = 6
 _LEAST_RATIO = 1e-6
+_MOST_GROWTH = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,8 @@ class Reduction:
         shifts = shifts.with_variables(position[shifts.variables])
         is_shifted = np.bincount(shifts.rows, minlength=len(terms)) > 0
         merging = _Merging(whole, position < 0, _terms(terms, ~of_design))
-        merging.run((whole.row_lower == whole.row_upper) & ~is_shifted)
+        is_sized = np.bincount(terms.variables, is_shifted[terms.rows], width) > 0
+        merging.run((whole.row_lower == whole.row_upper) & ~is_shifted, is_sized)
         columns, terms, count = merging.result()
 
         lengths = np.bincount(terms.rows, minlength=len(terms))
@@ -156,18 +158,20 @@ class _Merging:
         self.constants = np.where(is_operated & ~is_free, whole.lower, 0.0)
         self.terms = _substituted(terms, self.roots, self.factors, self.constants)
 
-    def run(self, equations: Mask) -> None:
+    def run(self, equations: Mask, is_sized: Mask) -> None:
+        """A sized column stays if it can, so that its size is still an upper limit."""
         for _ in range(_MOST_PASSES):
-            if not self._merge(equations):
+            if not self._merge(equations, is_sized):
                 return
 
-    def _merge(self, equations: Mask) -> bool:
+    def _merge(self, equations: Mask, is_sized: Mask) -> bool:
         terms, width = self.terms, len(self.roots)
         is_pair = equations & (np.bincount(terms.rows, minlength=len(terms)) == 2)
         first = np.flatnonzero(is_pair[terms.rows])[::2]
         sizes = np.abs(terms.coefficients)
-        # The column with the larger coefficient goes, so that no coefficient grows.
-        second_goes = sizes[first + 1] >= sizes[first]
+        # The column with the larger coefficient goes, so that no coefficient grows much.
+        weights = np.where(is_sized[terms.variables], sizes / _MOST_GROWTH, sizes)
+        second_goes = weights[first + 1] >= weights[first]
         goes, stays = first + second_goes, first + ~second_goes
         is_going = np.zeros(width, dtype=np.bool_)
         is_going[terms.variables[goes]] = True

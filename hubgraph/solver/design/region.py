@@ -4,7 +4,9 @@ import numpy as np
 
 from hubgraph.series.axis import Floats
 
-P = {"first": 0.25, "shrink": 0.5, "grow": 1.5, "null": 0.8, "want": 0.1, "cap": 10}
+_FIRST = 0.25
+"""As a share of a size's scale."""
+_AFTER_TURNING, _AFTER_GOING_ON, _AFTER_LOSING = 0.5, 1.5, 0.8
 
 
 class TrustRegion:
@@ -15,16 +17,16 @@ class TrustRegion:
 
     def __init__(self, scale: Floats) -> None:
         """A column whose scale is zero is an integer, and follows the sizes freely."""
-        self.radius = np.where(scale > 0, scale * P["first"], np.inf)
+        self.radius = np.where(scale > 0, scale * _FIRST, np.inf)
         self._heading = np.zeros(len(scale))
 
     def after(self, step: Floats, *, has_gained: bool) -> None:
         """A size that turns back has overshot. One that goes on, as far as it may, has further to go."""
         if not has_gained:
-            self.radius = self.radius * P["null"]
+            self.radius = self.radius * _AFTER_LOSING
             return
-        onwards = np.where(np.abs(step) >= 0.99 * self.radius, P["grow"], 1.0)
-        self.radius = self.radius * np.where(step * self._heading < 0, P["shrink"], onwards)
+        onwards = np.where(np.abs(step) >= 0.99 * self.radius, _AFTER_GOING_ON, 1.0)
+        self.radius = self.radius * np.where(step * self._heading < 0, _AFTER_TURNING, onwards)
         self._heading = np.where(step != 0, step, self._heading)
 
     def widen(self) -> None:
