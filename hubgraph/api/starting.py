@@ -1,0 +1,149 @@
+"""The options that say where a hub starts, as every function that reads a topology takes them."""
+
+import datetime
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, cast
+
+from hubgraph.errors import InputError, suggest
+from hubgraph.topology.document import parse_file, read_bytes
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.loading import Topology
+
+if TYPE_CHECKING:
+    from hubgraph.studies.replanning.saved import Saved
+    from hubgraph.studies.replanning.start import Design, Measured
+    from hubgraph.views.result import Result
+
+
+class StartOptions(TypedDict, total=False):
+    """`--from`, `--at`, `--state` and `--sizes`. A result may be its folder, and a state its file."""
+
+    previous: "Result | str | Path | None"
+    at: str | datetime.datetime | None
+    state: Mapping[str, Any] | str | Path | None
+    sizes: "Result | str | Path | None"
+
+
+def split_off(options: Mapping[str, Any]) -> tuple[StartOptions, Any]:
+    """These options, and the others."""
+    own = {key: value for key, value in options.items() if key in StartOptions.__annotations__}
+    return cast(StartOptions, own), {key: value for key, value in options.items() if key not in own}
+
+
+def read_topology(path: str | Path, options: StartOptions) -> Topology:
+    """A topology whose every variant starts as the options say."""
+    if unknown := split_off(options)[1]:
+        raise TypeError(f"unexpected keyword argument {next(iter(unknown))!r}")
+    topology = Topology.read(path)
+    if any(value is not None for value in options.values()):
+        topology.start = _start(options)
+    return topology
+
+
+def _start(options: StartOptions) -> Callable[[Hub], Hub]:
+    from hubgraph.studies.replanning.start import Start
+
+    previous, state, sizes = options.get("previous"), options.get("state"), options.get("sizes")
+    if options.get("at") is not None and previous is None and state is None:
+        raise InputError("--at needs the state at that time: give --from, --state or both.")
+    earlier, design = (None if own is None else _Earlier.of(own) for own in (previous, sizes))
+    start = Start(
+        earlier.schedule if earlier else None,
+        options.get("at"),
+        None if state is None else _measured(state),
+        design.design if design else None,
+    )
+    return start
+
+
+def _measured(state: Mapping[str, Any] | str | Path) -> "Measured":
+    from hubgraph.studies.replanning.start import Measured
+
+    if isinstance(state, Mapping):
+        return Measured(state, "the measured state")
+    written, faults = parse_file(read_bytes(Path(state)), str(state))
+    if faults:
+        raise InputError(*faults)
+    # A copy with its own heading, or a whole result, will do as well.
+    is_nested = isinstance(written, Mapping) and "state" in written
+    return Measured(written["state"] if is_nested else written, str(state))
+
+
+@dataclass(frozen=True)
+class _Earlier:
+    """A result, and the folder that it came from."""
+
+    document: Any
+    folder: Path | None
+
+    @classmethod
+    def of(cls, given: "Result | str | Path") -> "_Earlier":
+        from hubgraph.views.folder import read_folder
+        from hubgraph.views.result import Result
+
+        if isinstance(given, Result):
+            return cls(given.summary, None)
+        if not isinstance(given, str | Path):
+            raise InputError(f"expected a result or its folder, not {type(given).__name__}.")
+        return cls(read_folder(Path(given)), Path(given))
+
+    @property
+    def source(self) -> str:
+        return "the earlier result" if self.folder is None else str(self.folder)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, AttributeError) as error:
+            cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
+            raise InputError(f"{self.source}: is damaged: {cause}. Run the study again to replace it.") from None
+
+    def _held(self, hub: Hub) -> Any:
+        """The schedule of this hub: the result's only one, or that of its site."""
+        from hubgraph.views.kinds.registry import view_of
+
+        document = self.document
+        if document["kind"] == "fleet" and self.folder is not None:
+            files = {case["name"]: case.get("file", "") for case in document["cases"]}
+            return _Earlier.of(self.folder / self._site(files, hub))._held(hub)
+        if document["kind"] == "deliver" and document.get("sites"):
+            sites = document["sites"]
+            return sites[self._site({name: own["input"]["file"] for name, own in sites.items()}, hub)]
+        return view_of(document).schedule()
+
+    def _site(self, files: Mapping[str, str], hub: Hub) -> str:
+        own = Path(hub.origin.file)
+        found = [name for name, file in files.items() if Path(file) == own]
+        found = found or [name for name in files if name in (own.stem, hub.name)]
+        if len(found) != 1:
+            raise InputError(f'{self.source}: has no site named "{own.stem}". {suggest(own.stem, files)}')
+        return found[0]
+
+    def schedule(self, hub: Hub) -> "Saved":
+        from hubgraph.studies.replanning.saved import Saved
+
+        with self._reading():
+            held = self._held(hub)
+            if held is None:
+                raise InputError(
+                    f"{self.source}: the result of {self.document['kind']} holds no single schedule to start from."
+                )
+            saved = Saved(held, self.source)
+            saved.check()
+        return saved
+
+    def design(self, hub: Hub) -> "Design":
+        from hubgraph.studies.replanning.start import Design
+
+        with self._reading():
+            held = self.document if "sizes" in self.document else self._held(hub)
+            if not held or not held["sizes"]:
+                raise InputError(f"{self.source}: this result chose no sizes, or no single set of them.")
+            sizes = {name: float(size) for name, size in held["sizes"].items()}
+            return Design(sizes, held["hub"], self.source)

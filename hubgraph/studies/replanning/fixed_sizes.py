@@ -1,0 +1,51 @@
+"""A hub whose sizes are those that an earlier result chose."""
+
+from collections.abc import Mapping
+
+from hubgraph.errors import InputError
+from hubgraph.studies.replanning.rewriting import Edits
+from hubgraph.topology.hub import Hub
+from hubgraph.topology.schema.edges import Size
+
+_NOISE = 1e-6
+
+
+def with_sizes(hub: Hub, sizes: Mapping[str, float], source: str, *, are_paid: bool) -> Hub:
+    """With `are_paid` they count as existing, and cost nothing more. A size that the result lacks stays open."""
+    edits, faults = Edits(hub), []
+    for name, (path, size) in hub.sizes.items():
+        if name not in sizes:
+            edits.warn((*path, "size"), f'{source} has no size for "{name}", so the optimiser chooses it.')
+        elif are_paid:
+            edits.swap(size, type(size).model_construct(cost=0.0, existing=max(sizes[name], 0.0), min=0.0, max=0.0))
+        else:
+            try:
+                added = _added(size, sizes[name])
+                edits.set(size, min=added, max=added)
+            except InputError as error:
+                faults.append(hub.origin.fault((*path, "size"), f"{source} has {sizes[name]:g}, {error}"))
+    if not are_paid and (unknown := [name for name in sizes if name not in hub.sizes]):
+        edits.warn(("nodes",), f"{source} also sizes {', '.join(unknown[:10])}, which has no `size` here.")
+    if faults:
+        raise InputError(*faults)
+    return edits.made()
+
+
+def _added(size: Size, total: float) -> float:
+    """What must be added to what exists, without the solver's noise."""
+    added, noise = total - size.existing, _NOISE * abs(total)
+    if added < -noise:
+        raise InputError(f"but {size.existing:g} exist already.")
+    if added <= noise:
+        return 0.0
+    if size.unit:
+        whole = round(added / size.unit) * size.unit
+        if abs(whole - added) > noise + _NOISE * size.unit:
+            raise InputError(f"which adds no whole number of {size.unit:g}.")
+        added = whole
+    if size.points:
+        least, most = size.points[0][0], size.points[-1][0]
+        if not least - noise <= added <= most + noise:
+            raise InputError(f"but the cost curve adds {least:g} to {most:g}.")
+        return min(max(added, least), most)
+    return added
