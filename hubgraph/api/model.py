@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 def energy_system(hub: Hub) -> Any:
     """The hub as an `oemof.solph.EnergySystem`. Add nodes if you like, and build a plain `solph.Model`."""
-    return system.energy_system(hub, Horizon.whole(hub.axis))
+    return system.energy_system(hub, Horizon.whole(hub.axis, hub.state))
 
 
 def _named(known: Mapping[str, T], name: str, what: str) -> T:

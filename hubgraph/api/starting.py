@@ -50,13 +50,12 @@ def _start(options: StartOptions) -> Callable[[Hub], Hub]:
     if options.get("at") is not None and previous is None and state is None:
         raise InputError("--at needs the state at that time: give --from, --state or both.")
     earlier, design = (None if own is None else _Earlier.of(own) for own in (previous, sizes))
-    start = Start(
+    return Start(
         earlier.schedule if earlier else None,
         options.get("at"),
         None if state is None else _measured(state),
         design.design if design else None,
     )
-    return start
 
 
 def _measured(state: Mapping[str, Any] | str | Path) -> "Measured":
@@ -102,10 +101,15 @@ class _Earlier:
             raise
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             cause = f"the entry {error} is missing" if isinstance(error, KeyError) else str(error)
-            raise InputError(f"{self.source}: is damaged: {cause}. Run the study again to replace it.") from None
+            raise InputError(
+                f"{self.source}: is damaged: {cause}. Run the study again to replace it."
+            ) from None
 
     def _held(self, hub: Hub) -> Any:
-        """The schedule of this hub: the result's only one, or that of its site."""
+        """The schedule of this hub: the result's only one, or that of its site.
+
+        Of hedged scenarios it is that of `base`, or else of the likeliest.
+        """
         from hubgraph.views.kinds.registry import view_of
 
         document = self.document
@@ -115,6 +119,11 @@ class _Earlier:
         if document["kind"] == "deliver" and document.get("sites"):
             sites = document["sites"]
             return sites[self._site({name: own["input"]["file"] for name, own in sites.items()}, hub)]
+        if document["kind"] == "hedge":
+            scenarios = document["scenarios"]
+            return scenarios[
+                max(scenarios, key=lambda name: (name == "base", scenarios[name]["probability"]))
+            ]
         return view_of(document).schedule()
 
     def _site(self, files: Mapping[str, str], hub: Hub) -> str:
@@ -132,7 +141,7 @@ class _Earlier:
             held = self._held(hub)
             if held is None:
                 raise InputError(
-                    f"{self.source}: the result of {self.document['kind']} holds no single schedule to start from."
+                    f"{self.source}: the result of {self.document['kind']} holds no single schedule."
                 )
             saved = Saved(held, self.source)
             saved.check()

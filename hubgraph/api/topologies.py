@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
+from typing import Unpack
 
+from hubgraph.api.starting import StartOptions, read_topology
 from hubgraph.documents.check import CheckDocument
 from hubgraph.errors import InputError, suggest
 from hubgraph.topology.hub import Hub
@@ -16,9 +18,18 @@ def names(given: str | Iterable[str] | None) -> list[str]:
     return [given] if isinstance(given, str) else list(given or ())
 
 
-def load(path: str | Path, scenario: str | Iterable[str] | None = None, overrides: Changes = None) -> Hub:
-    """A validated hub. `overrides` maps dotted paths to values, and is applied after the scenarios."""
-    return Topology.read(path).hub(names(scenario), as_overrides(overrides))
+def load(
+    path: str | Path,
+    scenario: str | Iterable[str] | None = None,
+    overrides: Changes = None,
+    **start: Unpack[StartOptions],
+) -> Hub:
+    """A validated hub. `overrides` maps dotted paths to values, and is applied after the scenarios.
+
+    With `previous` and `at` it starts at that time, in the state that the previous result reached there.
+    `state` replaces parts of that state, and `sizes` fixes each size at another result's.
+    """
+    return read_topology(path, start).hub(names(scenario), as_overrides(overrides))
 
 
 def check(

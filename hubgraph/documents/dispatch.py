@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from hubgraph.documents.common import ResultDocument, Series
+from hubgraph.documents.state import SavedTrack, State
 
 # `from` is a keyword, which the class syntax cannot name.
 CarbonTier = TypedDict(
@@ -123,6 +124,15 @@ class ConstraintSummary(TypedDict):
     cost: float
 
 
+class NominationSummary(TypedDict):
+    power: Series
+    exchange: Series
+    above: float
+    below: float
+    """Energy."""
+    cost: float
+
+
 class RollingSummary(TypedDict):
     window_steps: int
     lookahead_steps: int
@@ -139,6 +149,7 @@ class DispatchDocument(ResultDocument):
     curtailment: float
     curtailment_by_node: dict[str, float]
     sizes: dict[str, float]
+    size_units: NotRequired[dict[str, str]]
     peaks: dict[str, list[Peak]]
     charges: NotRequired[dict[str, dict[str, Charge]]]
     """By edge, then by name."""
@@ -158,6 +169,14 @@ class DispatchDocument(ResultDocument):
     vehicle_levels: NotRequired[dict[str, dict[str, list[float | None]]]]
     """Of each group that feeds back, at each step's end; null while it is away."""
     constraints: NotRequired[dict[str, ConstraintSummary]]
+    nominations: NotRequired[dict[str, NominationSummary]]
+    state: NotRequired[State]
+    """At the horizon's end."""
+    initial_state: NotRequired[State]
+    course: NotRequired[list[SavedTrack]]
+    """The state at every step, but for the levels and temperatures. Only a re-plan reads it."""
+    eased: NotRequired[list[str]]
+    """What had its limits widened, because the initial state put them out of reach."""
     prices: NotRequired[dict[str, Series]]
     price_basis: NotRequired[str]
     rolling: NotRequired[RollingSummary]

@@ -26,4 +26,4 @@ def paused_collector() -> Iterator[None]:
 
 def build_model(hub: Hub, horizon: Horizon | None = None) -> HubModel:
     with paused_collector():
-        return HubModel(energy_system(hub, horizon or Horizon.whole(hub.axis)))
+        return HubModel(energy_system(hub, horizon or Horizon.whole(hub.axis, hub.state)))

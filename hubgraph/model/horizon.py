@@ -1,12 +1,12 @@
-"""The steps that one model covers, and what was scheduled before them."""
+"""The steps that one model covers, and the state before them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hubgraph.documents.state import State
 from hubgraph.series.axis import Floats, Ints, Period, TimeAxis
 
 T = TypeVar("T", bound=np.generic)
@@ -17,21 +17,19 @@ Key = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Horizon:
-    """Steps `start` to `stop` of the hub's axis: all of them, or one window of a rolling run.
-
-    `planned` holds each series over the whole axis. It is final before `start`; beyond, it is the last plan.
-    """
+    """Steps `start` to `stop` of the hub's axis: all of them, or one window of a rolling run."""
 
     axis: TimeAxis
     start: int
     stop: int
-    planned: Mapping[Key, Floats] = field(default_factory=dict)
+    state: State = field(default_factory=State)
+    """Before `start`. What it lacks is as the topology says."""
     is_window: bool = False
     """Even a window that looks ahead over all steps is not the whole: its later steps are planned again."""
 
     @classmethod
-    def whole(cls, axis: TimeAxis) -> "Horizon":
-        return cls(axis, 0, axis.steps)
+    def whole(cls, axis: TimeAxis, state: State | None = None) -> "Horizon":
+        return cls(axis, 0, axis.steps, state or {})
 
     @property
     def steps(self) -> slice:
@@ -52,18 +50,14 @@ class Horizon:
     def cut(self, values: NDArray[T]) -> NDArray[T]:
         return values[self.start : self.stop]
 
-    def past(self, key: Key) -> Floats:
-        return self.planned[key][: self.start] if self.start else np.zeros(0)
-
     def periods(self, period: Period) -> Ints:
         """Each step's period, counted from the first step's."""
         periods = self.cut(self.axis.periods(period))
         return periods - int(periods[0])
 
-    def opened(self, period: Period) -> slice:
-        """The steps before `start` that belong to the first period."""
-        periods = self.axis.periods(period)
-        return slice(int(np.searchsorted(periods, periods[self.start])), self.start)
+    def first_period(self, period: Period) -> int:
+        """As the whole axis counts them."""
+        return int(self.axis.periods(period)[self.start])
 
     def carried(self, period: Period, amount: float) -> Floats:
         """For each period, what it brings along: `amount` for the first, and nothing for the rest."""

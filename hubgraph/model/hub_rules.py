@@ -1,5 +1,6 @@
 """All that a hub asks beyond solph's own equations, as one of solph's constraint groups."""
 
+from hubgraph.documents.state import energy_so_far
 from hubgraph.model import lean
 from hubgraph.model.assembly import HubNode
 from hubgraph.model.blocks import block_of
@@ -33,17 +34,17 @@ class HubRules(HubNode):
 class HubRulesBlock(lean.ConstraintGroup):
     def build(self, members: list[HubRules]) -> None:
         (rules,) = members
-        hub = rules.hub
+        hub, state = rules.hub, rules.horizon.state
         for link in hub.links:
             self._add_edge(link)
         for name, spec in hub.nodes.items():
             block_of(spec.type).of(self, name)
         for name, own in hub.constraints.items():
-            ConstraintBlock.once(
-                self, f"constraint {name}", (rules,), own, Rule("constraint", name, own.measure)
-            )
+            rule, so_far = Rule("constraint", name, own.measure), state.get("constraints", {}).get(name, 0.0)
+            ConstraintBlock.once(self, f"constraint {name}", (rules,), own, rule, so_far)
         for key, edge, own in short_forms(hub):
-            ConstraintBlock.once(self, f"{key} of {edge}", (rules,), own, Rule(key, edge, "energy"))
+            rule, so_far = Rule(key, edge, "energy"), energy_so_far(state, edge, "horizon")
+            ConstraintBlock.once(self, f"{key} of {edge}", (rules,), own, rule, so_far)
         if hub.reserve:
             ReserveBlock.once(self, "reserve", (rules,), hub.reserve)
 

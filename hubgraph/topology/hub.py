@@ -7,20 +7,22 @@ from typing import Any, TypeVar
 
 import networkx as nx
 
+from hubgraph.documents.state import State
 from hubgraph.errors import Fault, Remark
-from hubgraph.series.axis import TimeAxis
+from hubgraph.series.axis import Period, TimeAxis
 from hubgraph.series.units import Units
 from hubgraph.topology.document import KeyPath, dotted, place_of
 from hubgraph.topology.instances import Instances
 from hubgraph.topology.overrides import Override
 from hubgraph.topology.schema.carbon import Carbon
 from hubgraph.topology.schema.constraints import Constraint
-from hubgraph.topology.schema.edges import Edge
+from hubgraph.topology.schema.edges import Edge, Size
 from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.node import Node
 from hubgraph.topology.schema.nodes import Demand, Renewable
 from hubgraph.topology.schema.responses import Substitutable
 from hubgraph.topology.schema.sections import Reserve
+from hubgraph.topology.schema.storage import Storage
 from hubgraph.topology.schema.uncertainty import Uncertainty
 
 N = TypeVar("N", bound=Node)
@@ -87,6 +89,10 @@ class Hub:
     remarks: tuple[Remark, ...] = field(default=(), repr=False)
     constraints: Mapping[str, Constraint] = field(default_factory=dict, repr=False)
     uncertainty: Uncertainty | None = field(default=None, repr=False)
+    state: State = field(default_factory=State, repr=False)
+    """Before the first step, if it starts from an earlier schedule or a measurement."""
+    eased: tuple[str, ...] = field(default=(), repr=False)
+    """What has had its limits widened, because that state puts them out of reach."""
 
     def _repr_svg_(self) -> str:
         from hubgraph.views.notebook import hub_svg
@@ -113,6 +119,21 @@ class Hub:
         responses = [response for demand in demands.values() for response in demand.response.values()]
         partners = {response.partner for response in responses if isinstance(response, Substitutable)}
         return partners | {name for name, demand in demands.items() if demand.response}
+
+    @cached_property
+    def sizes(self) -> dict[str, tuple[KeyPath, Size]]:
+        """Each `size`, by its name in a result, with the path of the entry that has it."""
+        sizes = {self.sized_as(link): (link.path, link.edge.size) for link in self.links if link.edge.size}
+        return sizes | {name: (("nodes", name), own.size) for name, own in self.of_type(Storage) if own.size}
+
+    def metered_periods(self, link: Link) -> list[Period]:
+        """The periods over which some rule sums an edge's energy."""
+        edge, periods = link.edge, list(self.nodes[link.node].metered_periods())
+        if edge.blocks:
+            periods.append(edge.blocks.period)
+        if edge.min_energy is not None or edge.max_energy is not None:
+            periods.append("horizon")
+        return list(dict.fromkeys(periods))
 
     def links_of(self, vertex: str) -> list[Link]:
         """The edges into a vertex, then those out of it. A converter's come in the order of its ports."""

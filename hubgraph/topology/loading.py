@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -41,6 +41,8 @@ class Topology:
     written: PlacedDict
     files: Files
     faults: list[Fault]
+    start: Callable[[Hub], Hub] | None = None
+    """Makes each variant start at a given time, in a given state or with given sizes."""
 
     @classmethod
     def read(cls, path: str | Path) -> "Topology":
@@ -62,7 +64,10 @@ class Topology:
         return list(scenarios) if isinstance(scenarios, Mapping) else []
 
     def hub(self, scenarios: Sequence[str] = (), settings: Sequence[Override] = ()) -> Hub:
-        return self.read_hub(scenarios, settings)[0]
+        return self._started(self.read_hub(scenarios, settings)[0])
+
+    def _started(self, hub: Hub) -> Hub:
+        return hub if self.start is None else self.start(hub)
 
     def _variant(
         self,
@@ -71,7 +76,7 @@ class Topology:
         more: Sequence[str],
         own: Sequence[Override],
     ) -> Hub:
-        return self.read_hub([*scenarios, *more], settings, own)[0]
+        return self._started(self.read_hub([*scenarios, *more], settings, own)[0])
 
     def read_hub(
         self, scenarios: Sequence[str], settings: Sequence[Override], future: Sequence[Override] | None = None

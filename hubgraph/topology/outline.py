@@ -41,6 +41,15 @@ def outline(hub: Hub) -> Outline:
     }
 
 
+def size_units(hub: Hub) -> dict[str, str]:
+    """By each size's name in a result."""
+    by_type = {"storage": hub.units.energy, "renewable": "x available"}
+    return {
+        name: by_type.get(hub.nodes[name].type, hub.units.power) if name in hub.nodes else hub.units.power
+        for name in hub.sizes
+    }
+
+
 def _groups(hub: Hub) -> dict[str, GroupOutline]:
     groups: dict[str, GroupOutline] = {}
     for copy in dict.fromkeys(hub.origin.instances.of_entry.values()):

@@ -52,7 +52,8 @@ class CarbonBlock(Equations):
         if spec is not None:
             self.assembly.ledger.post(("allowance", "lump", str(market)), Linear.fixed(lump), self.lasts)
             if spec.cap is not None:
-                self.require("cap", emitted <= spec.cap, rule=Rule("cap", "carbon", "carbon"), steps=firsts)
+                caps = spec.caps(horizon.first_period(period) + np.arange(len(ends)))
+                self.require("cap", emitted <= caps, rule=Rule("cap", "carbon", "carbon"), steps=firsts)
             cost = self._cost(spec, traded, market)
             self.pay_lump("carbon", str(market), cost, self.lasts, self.period_weights)
         self.starts = horizon.axis.index[firsts + horizon.start]
@@ -74,16 +75,14 @@ class CarbonBlock(Equations):
 
     def _posted(self, quantity: Quantity, factors: Factors, period: Period) -> tuple[Linear, Linear]:
         """Post each flow's amounts to the ledger. Return their sum in each period, plain and weighted."""
-        horizon, opened = self.horizon, self.horizon.opened(period)
-        amounts, earlier = [], 0.0
+        horizon, amounts = self.horizon, []
+        before = horizon.state.get("carbon", {})
+        earlier = before.get("emissions", 0.0) if quantity == "emissions" else before.get("allowance", 0.0)
         for (source, target), written in factors.items():
             factor = self._factor(written, (source, target))
             amounts.append(self.flow_between(source, target) * self.per_step(factor))
             node = target if isinstance(source, solph.Bus) else source
             self.assembly.ledger.post((quantity, "flow", str(node)), amounts[-1])
-            earlier += (
-                float(horizon.past(("flow", f"{source}->{target}"))[opened] @ factor[opened]) * horizon.dt
-            )
         total, periods = Linear.sum(amounts, horizon.size), horizon.periods(period)
         carried = horizon.carried(period, earlier)
         return total.grouped(periods) + carried, (total * self.step_weights).grouped(periods) + carried

@@ -29,7 +29,8 @@ class CommitmentBlock(EdgeBlock):
         horizon, cut, spec = self.horizon, self.horizon.cut, link.edge.commitment
         assert spec
         flow = self.flow_of(link)
-        self.was_on, held = self._state_before(link, spec)
+        before = spec.state_before(horizon.state.get("commitment", {}).get(link.name))
+        self.was_on, held = float(before["on"]), np.inf if before["may_switch"] else before["duration"]
         self.is_on = on = self.variable("on", binary=True)
         self.starts, self.stops = self.variable("start", 1), self.variable("stop", 1)
         self.publish(("on", link.name), on)
@@ -46,9 +47,9 @@ class CommitmentBlock(EdgeBlock):
             "stays_as_it_was", on.equals(self.was_on), where=np.arange(horizon.size) < owed, rule=rule
         )
         if spec.max_up is not None:
-            self._limit_runs(link, spec, spec.max_up)
+            self._limit_runs(link, spec.max_up, before["duration"])
         if spec.max_starts is not None:
-            self._limit_starts(link, spec, spec.max_starts)
+            self._limit_starts(link, spec.max_starts, before["starts"])
 
         for account, events, price in (
             ("start", self.starts, spec.start_cost),
@@ -70,39 +71,23 @@ class CommitmentBlock(EdgeBlock):
             least = least + (self.size - size.most).repeated(len(flow)) * cut(self.share)
         self.require("at_least", flow >= least, where=cut(self.least) > 0, rule=rule)
 
-    def _limit_runs(self, link: Link, spec: Commitment, hours: float) -> None:
-        horizon, before = self.horizon, spec.initial_duration or 0.0
-        longest, left = horizon.axis.steps_within(hours), 0
-        if self.was_on:
-            stopped = np.flatnonzero(horizon.past(("on", link.name)) < 0.5)
-            held = (horizon.start - stopped.max(initial=-1) - 1) * horizon.dt
-            if spec.initially_on and not len(stopped):
-                held += before
-            left = horizon.axis.steps_within(hours - held)
+    def _limit_runs(self, link: Link, hours: float, held: float) -> None:
+        horizon = self.horizon
+        longest, left = horizon.axis.steps_within(hours), horizon.axis.steps_within(hours - held)
         # A run that begins in this horizon cannot be too long before its step `longest`.
         binds = np.arange(horizon.size) >= (left if self.was_on else longest)
         if binds.any():
             rule = Rule("commitment.max_up", link.name)
             self.require("ends_in_time", self.is_on <= self.starts.trailing(longest), where=binds, rule=rule)
 
-    def _limit_starts(self, link: Link, spec: Commitment, most: int) -> None:
-        horizon = self.horizon
-        rises = np.diff(horizon.past(("on", link.name)).round(), prepend=float(spec.initially_on))
-        made = horizon.carried("day", float((rises[horizon.opened("day")] > 0).sum()))
+    def _limit_starts(self, link: Link, most: int, so_far: int) -> None:
+        horizon, made = self.horizon, self.horizon.carried("day", so_far)
         self.require(
             "few_starts",
             self.starts.grouped(horizon.periods("day")) + made <= most,
             rule=Rule("commitment.max_starts", link.name),
             steps=horizon.period_bounds("day")[0].clip(min=0),
         )
-
-    def _state_before(self, link: Link, spec: Commitment) -> tuple[float, float]:
-        """Whether it was on before the first step, and for how many hours."""
-        states = np.concatenate(([float(spec.initially_on)], self.horizon.past(("on", link.name)).round()))
-        if len(changes := np.flatnonzero(np.diff(states))):
-            return float(states[-1]), (len(states) - 1 - int(changes[-1])) * self.horizon.dt
-        before = np.inf if spec.initial_duration is None else spec.initial_duration
-        return float(states[-1]), before + (len(states) - 1) * self.horizon.dt
 
     def ramp_room(self, ramp: Floats, *, rising: bool) -> Linear:
         """One step's ramp while it runs; at a start or stop, the larger of that and the least power."""

@@ -28,8 +28,8 @@ class ConstraintBlock(HubBlock):
     otherwise leave to later windows. Of `exclusive` edges, no two run in one step.
     """
 
-    def build(self, spec: Constraint, rule: Rule) -> None:
-        self.spec, self.named = spec, rule
+    def build(self, spec: Constraint, rule: Rule, so_far: float) -> None:
+        self.spec, self.named, self.so_far = spec, rule, so_far
         if spec.exclusive is not None:
             self._exclude(spec.exclusive)
         elif not (spec.given("flows") or spec.given("levels")):
@@ -76,8 +76,7 @@ class ConstraintBlock(HubBlock):
         powers = [self.flow_of(self._link(edge)) * horizon.cut(own) for edge, own in spec.flows.items()]
         total = Linear.sum(powers, horizon.size)[now - horizon.start].grouped(row_of_step, len(numbers))
         if spec.period:
-            earlier = counted[(counted < horizon.start) & (rows[counted] == numbers[0])]
-            total = (total + self._summed_before(earlier) * (numbers == numbers[0])) * horizon.dt
+            total = total * horizon.dt + self.so_far * (numbers == rows[horizon.start])
         ends = np.minimum(last, horizon.stop - 1) - horizon.start + 1
         for name, weight in spec.levels.items():
             total += StoreBlock.of(self, name).level[ends] * weight[last]
@@ -87,10 +86,6 @@ class ConstraintBlock(HubBlock):
         if last[-1] >= horizon.stop:
             least[-1], most[-1] = self._open_bounds(total[-1:], counted[rows[counted] == numbers[-1]])
         self._keep(total, least, most, last - horizon.start, 1.0 if spec.period else horizon.dt)
-
-    def _summed_before(self, steps: Ints) -> float:
-        past = self.horizon.past
-        return float(sum(own[steps] @ past(("flow", edge))[steps] for edge, own in self.spec.flows.items()))
 
     def _open_bounds(self, total: Linear, steps: Ints) -> tuple[float, float]:
         """For the sum of a period, with these `steps`, that goes on after a rolling window."""

@@ -35,19 +35,20 @@ class CurtailableBlock(ResponseBlock):
     def _limit_calls(self, spec: responses.Curtailable, called: Linear) -> None:
         horizon = self.horizon
         periods = horizon.periods(spec.period)
-        past = horizon.past(self.key("called"))
-        earlier = past[horizon.opened(spec.period)]
+        hours, running = self.before.get("called", 0.0), self.before.get("running", 0.0)
         if spec.max_duration is not None:
-            used = called.grouped(periods) + horizon.carried(spec.period, earlier.sum())
-            self.require("duration", used <= horizon.axis.steps_within(spec.max_duration))
+            most = horizon.axis.steps_within(spec.max_duration)
+            spent = most - max(horizon.axis.steps_within(spec.max_duration - hours), 0)
+            self.require("duration", called.grouped(periods) + horizon.carried(spec.period, spent) <= most)
         if spec.max_events is not None:
             begins = self.variable("begins", 1)
-            goes_on = called.previous(earlier[-1:].sum()) * (np.diff(periods, prepend=0) == 0)
+            goes_on = called.previous(float(running > 0 and hours > 0)) * (np.diff(periods, prepend=0) == 0)
             self.require("beginning", begins >= called - goes_on)
-            begun = horizon.carried(spec.period, (np.diff(earlier, prepend=0) > 0).sum())
+            begun = horizon.carried(spec.period, min(self.before.get("events", 0), spec.max_events))
             self.require("events", begins.grouped(periods) + begun <= spec.max_events)
         if spec.max_event_duration is not None:
             longest = horizon.axis.steps_within(spec.max_event_duration)
+            past = np.ones(longest - max(horizon.axis.steps_within(spec.max_event_duration - running), 0))
             self.require("event_length", called.trailing(longest + 1, past) <= longest)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from oemof import solph
 
+from hubgraph.documents.state import response_state
 from hubgraph.errors import InputError
 from hubgraph.model.assembly import Assembly
 from hubgraph.model.components.component import Component, table
@@ -45,6 +46,7 @@ class ResponseBlock(Equations):
             raise InputError(f"{response} belongs to no demand. Pass it as Demand(..., responses=[...]).")
         self.demand, self.response_name = str(response.parent), response.name
         self.subject = f"{self.demand}.{response.name}"
+        self.before = response_state(self.horizon.state, self.demand, response.name)
         self.load_changes: dict[str, Linear] = {}
         spec = response.parent.spec(self.assembly)
         # A response with `enabled=False` has no keys.

@@ -50,12 +50,11 @@ class ElasticBlock(ResponseBlock):
         answer = relative * coupling.own + sums.mixed(coupling.steps, coupling.groups, coupling.weights, size)
         change = answer * horizon.cut(spec.share * profile)
 
-        # In a rolling run, the prices of a period that has begun were announced, and stand.
-        opened = horizon.opened(spec.period)
-        is_open = (periods > 0) | (opened.start == opened.stop)
+        # The prices of a period that has begun were announced, and stand.
+        is_open = (periods > 0) | ("prices" not in self.before)
         if not is_open.all():
-            change = change * is_open + horizon.cut(horizon.planned[self.key("change")]) * ~is_open
-            price = price * is_open + horizon.cut(horizon.planned[self.key("price")]) * ~is_open
+            change = change * is_open + np.resize(self.before["changes"], size) * ~is_open
+            price = price * is_open + np.resize(self.before["prices"], size) * ~is_open
         self.show("price", price)
         limit = horizon.cut(spec.bound(profile))
         self.require(

@@ -19,9 +19,13 @@ class NominationBlock(Equations):
     the optimiser chooses it. Either way it is published under ("nomination", grid).
     """
 
-    def build(self, spec: Nomination, net: Linear) -> None:
+    def build(self, spec: Nomination, net: Linear, announced: list[float]) -> None:
+        """`announced` is what an earlier plan chose for the first steps."""
         if spec.power is None:
-            nominated = self.variable("nominated", lower=-np.inf)
+            free = np.full(self.horizon.size - len(announced), np.inf)
+            nominated = self.variable(
+                "nominated", np.append(announced, free), lower=np.append(announced, -free)
+            )
         else:
             nominated = Linear.fixed(self.horizon.cut(spec.power))
         self.publish(("nomination", self.subject), nominated)

@@ -23,15 +23,15 @@ class EdgeRampBlock(EdgeBlock):
 
     def build(self, link: Link) -> None:
         unit = CommitmentBlock.of(self, link) if link.edge.commitment else None
-        limit_ramps(self, link.edge, self.flow_of(link), self.horizon.past(("flow", link.name)), unit)
+        limit_ramps(self, link.edge, self.flow_of(link), unit)
 
 
 def limit_ramps(
-    block: HubBlock, spec: Edge | Grid, power: Linear, past: Floats, unit: CommitmentBlock | None = None
+    block: HubBlock, spec: Edge | Grid, power: Linear, unit: CommitmentBlock | None = None
 ) -> None:
     if spec.ramp_up is None and spec.ramp_down is None:
         return
-    before = float(past[-1]) if len(past) else spec.initial_power
+    before = block.horizon.state.get("powers", {}).get(block.subject, spec.initial_power)
     rise = power - power.previous(before or 0.0)
     bound = (np.arange(block.horizon.size) > 0) | (before is not None)
     for key, ramp, change in (("ramp_up", spec.ramp_up, rise), ("ramp_down", spec.ramp_down, -rise)):

@@ -24,7 +24,7 @@ class ShiftableBlock(ResponseBlock):
         runs = [
             run
             for run in spec.runs(profile, horizon.axis, horizon.steps)
-            if run.usual + len(run.shape) <= horizon.stop
+            if run.usual + len(run.shape) <= horizon.stop and not self._is_over(run)
         ]
         if not runs:
             self.show("started", Linear.fixed(np.zeros(size)))
@@ -40,7 +40,7 @@ class ShiftableBlock(ResponseBlock):
             steps = (
                 firsts[option] + np.concatenate([np.arange(len(shape)) for shape in shapes]) - horizon.start
             )
-            inside = steps >= 0
+            inside = (steps >= 0) & (steps < size)
             return which.mixed(steps[inside], option[inside], np.concatenate(shapes)[inside], size)
 
         usual, each_run = np.array([run.usual for run in runs]), Linear.fixed(np.ones(len(runs)))
@@ -59,12 +59,23 @@ class ShiftableBlock(ResponseBlock):
         )
         return placed(chosen, starts, shapes) - placed(each_run, usual, [run.shape for run in runs])
 
-    def _open_starts(self, run: Run) -> Ints:
-        """In a rolling run, a block that has started stays started."""
+    def _is_over(self, run: Run) -> bool:
+        is_past = run.starts[-1] < self.horizon.start or run.day < self.horizon.first_period("day")
+        return bool(is_past and self._started(run) is None and len(run.starts) > 1)
+
+    def _started(self, run: Run) -> int | None:
         horizon = self.horizon
-        earlier = run.starts[run.starts < horizon.start]
-        if len(started := earlier[horizon.past(self.key("started"))[earlier] > 0.5]):
-            return started
+        blocks = {0: self.before.get("today", {}), -1: self.before.get("yesterday", {})}
+        since = blocks.get(run.day - horizon.first_period("day"), {}).get("since_start")
+        return None if since is None else horizon.start - round(since / horizon.dt)
+
+    def _open_starts(self, run: Run) -> Ints:
+        """A block that has started stays started."""
+        horizon = self.horizon
+        if len(run.starts) == 1:
+            return run.starts
+        if (started := self._started(run)) is not None:
+            return np.array([started])
         return run.starts[(run.starts >= horizon.start) & (run.starts + len(run.shape) <= horizon.stop)]
 
 

@@ -40,7 +40,9 @@ class SizeBlock(HubBlock):
         self.known_as, self.chosen = known_as, added + spec.existing
         self.total: Any = group.total[index]
         self.publish(("size", known_as), self.chosen)
-        self.book("investment", node, added * spec.unit_cost(axis))
+        # Of rolling windows, the first pays.
+        due = np.array([axis.steps if self.horizon.start else 0])
+        self.book("investment", node, added * spec.unit_cost(axis), due)
         most = spec.most - spec.existing
         if spec.unit:
             modules = self.whole_number("modules", np.floor(most / spec.unit + 1e-9))
@@ -52,9 +54,9 @@ class SizeBlock(HubBlock):
             self.require("at_most", added <= built * most)
         if spec.has_fixed_cost:
             self.require("at_least", added >= built * spec.min)
-            self.pay_lump("investment", node, built * spec.building_cost(axis))
+            self.pay_lump("investment", node, built * spec.building_cost(axis), due)
         if spec.points:
-            self.pay_lump("investment", node, self._cost_on_curve(spec, added, built))
+            self.pay_lump("investment", node, self._cost_on_curve(spec, added, built), due)
 
     def _cost_on_curve(self, spec: Size, added: Linear, built: Linear) -> Linear:
         sizes, costs = spec.curve(self.horizon.axis)

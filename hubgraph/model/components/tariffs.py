@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubgraph.documents.state import energy_so_far, peak_state
 from hubgraph.model.blocks import EdgeBlock, HubBlock, solph_ends
 from hubgraph.model.components.piecewise import piecewise_cost
 from hubgraph.model.horizon import Horizon
 from hubgraph.model.linear import Linear
-from hubgraph.series.axis import Floats, Ints, Mask, Period, TimeAxis, spans, sums_by
+from hubgraph.series.axis import Floats, Ints, Mask, Period, spans, sums_by
 from hubgraph.topology.hub import Link
-from hubgraph.topology.schema.tariffs import Peak, Ratchet
+from hubgraph.topology.schema.tariffs import Peak, PeaksBefore, Ratchet
 
 
 def _numbers(horizon: Horizon, period: Period) -> Ints:
@@ -21,7 +22,7 @@ def _numbers(horizon: Horizon, period: Period) -> Ints:
 class TariffBlock(EdgeBlock):
     """cost = sum over periods p of standing_charge[p] + the blocks' piecewise cost of energy[p]
 
-    energy[p] = sum over t in p of flow[t] dt, with what earlier rolling windows drew
+    energy[p] = sum over t in p of flow[t] dt, with what was drawn before the first step
     """
 
     def build(self, link: Link) -> None:
@@ -39,7 +40,7 @@ class TariffBlock(EdgeBlock):
         horizon, spec = self.horizon, link.edge.blocks
         assert spec
         periods, lasts = horizon.periods(spec.period), horizon.period_bounds(spec.period)[1] - 1
-        drawn = horizon.past(("flow", link.name))[horizon.opened(spec.period)].sum() * horizon.dt
+        drawn = energy_so_far(horizon.state, link.name, spec.period)
         carried, hours = horizon.carried(spec.period, drawn), self.assembly.weights * horizon.dt
         energy = self.variable("energy", steps=lasts)
         metered = (self.flow_of(link) * hours).grouped(periods) + carried
@@ -64,23 +65,23 @@ class PeakBlock(HubBlock):
     charged[p] >= share highest, where highest >= flow[t] for each t in the ratchet's window
 
     The columns that bound flows are published under ("peak", edge, name), each in the steps that it bounds,
-    and the ratchet's with "ratchet" added to that key. Earlier rolling windows set lower bounds.
+    and the ratchet's with "ratchet" added to that key. The state sets lower bounds.
     """
 
     def build(self, link: Link, name: str, spec: Peak) -> None:
         horizon, axis = self.horizon, self.horizon.axis
         self.flow, self.key = self.flow_of(link), ("peak", link.name, name)
-        past = horizon.past(("flow", link.name))
-        self.periods, self.due = self._open_periods(spec)
+        before = PeaksBefore.of(peak_state(horizon.state, link.name, name), horizon.first_period(spec.period))
+        self.periods, self.due = self._open_periods(spec, before)
         if not len(self.periods):
             return
-        so_far = _over_axis(axis, past)
+        so_far = np.zeros(axis.steps)
         charged = peak = self.variable(
-            "peak", lower=spec.measured(axis, so_far)[self.periods], steps=self.due
+            "peak", lower=spec.measured(axis, so_far, before)[self.periods], steps=self.due
         )
         positions = np.searchsorted(self.periods, horizon.cut(axis.periods(spec.period)))
         self._bound_flow("under_peak", peak, positions, horizon.cut(spec.steps(axis)), self.key)
-        least = spec.charged(axis, so_far)[self.periods]
+        least = spec.charged(axis, so_far, before)[self.periods]
         if spec.ratchet:
             charged = self.variable("charged_peak", lower=least, steps=self.due)
             self.require("own_peak", charged >= peak, steps=self.due)
@@ -88,14 +89,14 @@ class PeakBlock(HubBlock):
 
         def reach() -> tuple[Floats, Floats]:
             limit = self.finite_limit(link, self.limit_of(link))
-            return least, spec.charged(axis, _over_axis(axis, past, limit))[self.periods]
+            return least, spec.charged(axis, _over_axis(horizon, limit), before)[self.periods]
 
         curve = spec.curve(axis).in_periods(self.periods)
         cost = piecewise_cost(self, charged, curve, self.due, reach)
-        owed = _OwedForPeaks(spec, axis, self.periods, past, self.flow) if curve.falls else None
+        owed = _OwedForPeaks(spec, horizon, self.periods, before, self.flow) if curve.falls else None
         self.pay_lump("peak", link.node, cost, self.due, exact=owed)
 
-    def _open_periods(self, spec: Peak) -> tuple[Ints, Ints]:
+    def _open_periods(self, spec: Peak, before: PeaksBefore) -> tuple[Ints, Ints]:
         """The charged periods that have begun and are not yet paid, and the step in which each falls due.
 
         A ratchet's window may raise the charge of a period that is over, so a rolling run pays after it.
@@ -104,7 +105,9 @@ class PeakBlock(HubBlock):
         firsts, due = np.array([(own.start, own.stop - 1) for own in spans(axis.periods(spec.period))]).T
         if spec.ratchet and spec.ratchet.window and not horizon.is_whole:
             due = np.maximum(due, np.flatnonzero(spec.ratchet.window.steps).max(initial=0))
-        periods = np.flatnonzero(spec.is_charged(axis) & (firsts < horizon.stop) & (due >= horizon.start))
+        periods = np.flatnonzero(
+            spec.is_charged(axis, before) & (firsts < horizon.stop) & (due >= horizon.start)
+        )
         return periods, due[periods] - horizon.start
 
     def _bound_flow(self, name: str, peaks: Linear, of_step: Ints, where: Mask, key: tuple[str, ...]) -> None:
@@ -126,10 +129,9 @@ class PeakBlock(HubBlock):
             self.require("ratchet", charged >= highest.repeated(len(charged)) * spec.share, steps=self.due)
 
 
-def _over_axis(axis: TimeAxis, *parts: Floats) -> Floats:
-    """The first steps of a flow, and nothing after them."""
-    known = np.concatenate(parts)
-    return np.pad(known, (0, axis.steps - len(known)))
+def _over_axis(horizon: Horizon, flow: Floats) -> Floats:
+    """With nothing outside the horizon's steps."""
+    return np.pad(flow, (horizon.start, horizon.axis.steps - horizon.stop))
 
 
 @dataclass(frozen=True)
@@ -137,11 +139,11 @@ class _OwedForPeaks:
     """A search that stops within its gap may leave a binary on a tier that the true peak does not reach."""
 
     spec: Peak
-    axis: TimeAxis
+    horizon: Horizon
     periods: Ints
-    past: Floats
+    before: PeaksBefore
     flow: Linear
 
     def __call__(self, columns: Floats) -> Floats:
-        flow = _over_axis(self.axis, self.past, self.flow.at(columns))
-        return self.spec.curve(self.axis).cost(self.spec.charged(self.axis, flow))[self.periods]
+        axis, flow = self.horizon.axis, _over_axis(self.horizon, self.flow.at(columns))
+        return self.spec.curve(axis).cost(self.spec.charged(axis, flow, self.before))[self.periods]

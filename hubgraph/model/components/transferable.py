@@ -28,15 +28,16 @@ class TransferableBlock(ResponseBlock):
         most_removed = horizon.cut(spec.most_removed(profile))
         added, removed = self.variable("added", most_added), self.variable("removed", most_removed)
         change = added - removed
-        earlier = horizon.past(self.key("change"))[horizon.opened(spec.period)]
-        carried = horizon.carried(spec.period, earlier.sum())
+        moved = self.before.get("moved", 0.0) / horizon.dt
+        carried = horizon.carried(spec.period, moved)
         self.require("conserved", (change.grouped(horizon.periods(spec.period)) + carried).equals(0))
         self.compensate(removed, spec.compensation)
         self.compensate(added, spec.compensation_up)
         if spec.max_delay is not None:
             delay = horizon.axis.steps_within(spec.max_delay)
+            earlier = np.array(self.before.get("recent", []))
             owed = self.variable("owed", lower=-np.inf)
-            self.require("owing", owed.equals(owed.previous(-earlier.sum()) - change))
+            self.require("owing", owed.equals(owed.previous(-moved) - change))
             self.require("put_off", owed <= removed.trailing(delay, np.maximum(-earlier, 0)))
             self.require("brought_forward", -owed <= added.trailing(delay, np.maximum(earlier, 0)))
             self.exclude(Exclusion(self.subject, added, removed, most_added, most_removed))

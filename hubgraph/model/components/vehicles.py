@@ -47,11 +47,10 @@ class _Visits:
     def arrivals(self) -> Ints:
         return np.array([own.steps[0] for own in self.stays], dtype=np.int64) - self.horizon.start
 
-    def before(self, keys: list[Key]) -> Floats:
-        """Each stay's energy in earlier rolling windows, of the series with these two lanes."""
-        past, earlier = np.array([self.horizon.past(key) for key in keys]), self.steps < 0
-        powers = past[self.each("lane")[earlier], self.each("steps")[earlier]]
-        return np.bincount(self.stay[earlier], powers, len(self.stays)).astype(np.float64) * self.horizon.dt
+    def gained(self, needs: float | None) -> Floats:
+        """What a battery has gained in each stay in earlier rolling windows, if it now `needs` this much."""
+        gains = np.array([0.0 if needs is None else own.needs - needs for own in self.stays])
+        return np.where(self.arrivals < 0, gains, 0.0)
 
     def after(self, part: str) -> Floats:
         """Each stay's energy in later rolling windows, at its least or its most power."""
@@ -97,7 +96,7 @@ class VehiclesBlock(Equations):
                 feeding.append(self._feed_back(position, name, vehicle, visits, charge))
                 self.by_group[name] -= feeding[-1]
             else:
-                self._charge_enough(position, name, visits, charge)
+                self._charge_enough(position, name, vehicle, visits, charge)
         self.require("served", self.flow_between(site.bus, site).equals(Linear.sum(charging, horizon.size)))
         if feeding or site.bus in site.outputs:
             self.require("fed", self.flow_between(site, site.bus).equals(Linear.sum(feeding, horizon.size)))
@@ -112,12 +111,18 @@ class VehiclesBlock(Equations):
             self.publish(key, lane)
         return lanes[0] + lanes[1]
 
+    def _gained(self, name: str, vehicle: Vehicle, visits: _Visits) -> Floats:
+        state = self.horizon.state.get("vehicles", {}).get(self.subject, {}).get(name, {})
+        return visits.gained(vehicle.needs_in(state)) * vehicle.count
+
     def _energy_rule(self, name: str) -> Rule:
         return Rule("energy", f"{self.subject}.{name}", "energy")
 
-    def _charge_enough(self, position: int, name: str, visits: _Visits, charge: Linear) -> None:
+    def _charge_enough(
+        self, position: int, name: str, vehicle: Vehicle, visits: _Visits, charge: Linear
+    ) -> None:
         """What a rolling window leaves for later must still fit in the rest of the stay."""
-        done = visits.before(self._keys("vehicle", name))
+        done = self._gained(name, vehicle, visits) / vehicle.efficiency
         at_least = np.array([own.least_energy for own in visits.stays]) - done - visits.after("most_power")
         at_most = np.array([own.most_energy for own in visits.stays]) - done - visits.after("least_power")
         drawn = visits.energy(charge).between(at_least, np.maximum(at_most, at_least))
@@ -129,10 +134,7 @@ class VehiclesBlock(Equations):
         now, efficiency = visits.now, vehicle.efficiency
         steps, stay, most_fed = visits.steps[now], visits.stay[now], visits.each("most_fed")[now]
         fed = self.variable(f"fed_{position}", most_fed, steps=steps)
-        charged_before, fed_before = (
-            visits.before(self._keys(own, name)) for own in ("vehicle", "vehicle_fed")
-        )
-        gained = charged_before * efficiency - fed_before / efficiency
+        gained = self._gained(name, vehicle, visits)
         opening = np.array([own.first_level for own in visits.stays]) + gained
 
         least, _, most = (vehicle.count * own for own in vehicle.levels())

@@ -34,7 +34,7 @@ class BuildingBlock(NodeBlock):
 
     def _first(self, spec: Building) -> Linear:
         if self.horizon.start:
-            return Linear.fixed(self.horizon.planned["temperature", self.subject][self.horizon.start])
+            return Linear.fixed(self.horizon.state["temperatures"][self.subject])
         if spec.initial_temperature is not None:
             return Linear.fixed(spec.initial_temperature)
         # It must recur at the end, which a rolling window may not see.
@@ -67,7 +67,7 @@ class BuildingBlock(NodeBlock):
         if spec.final_temperature != "initial":
             target = Linear.fixed(spec.final_temperature)
         elif horizon.start:
-            target = Linear.fixed(horizon.planned["temperature", self.subject][0])
+            target = Linear.fixed(horizon.state["final_temperatures"][self.subject])
         self.require(
             "final_temperature",
             self.course[-1:].equals(target),

@@ -1,7 +1,5 @@
 """A tie to an upstream network."""
 
-import numpy as np
-
 from hubgraph.model.blocks import NodeBlock
 from hubgraph.model.components.nomination import NominationBlock
 from hubgraph.model.components.ramp import limit_ramps
@@ -18,15 +16,13 @@ class GridBlock(NodeBlock):
     def build(self, spec: Grid) -> None:
         horizon, signs = self.horizon, self.hub.exchange(self.subject)
         self.net = Linear.sum([self.flow_of(link) * signs[link.name] for link in self.links], horizon.size)
-        past = sum(
-            (horizon.past(("flow", edge)) * sign for edge, sign in signs.items()), np.zeros(horizon.start)
-        )
-        limit_ramps(self, spec, self.net, past)
+        limit_ramps(self, spec, self.net)
         if spec.exports and spec.exclusive:
             exports, imports = self.links
             self.exclude_edges(imports, exports)
         if spec.nomination:
-            NominationBlock.once(self, self.subject, self.owner, spec.nomination, self.net)
+            announced = self.hub.state.get("nominations", {}).get(self.subject, [])[horizon.steps]
+            NominationBlock.once(self, self.subject, self.owner, spec.nomination, self.net, announced)
 
 
 BLOCK = GridBlock

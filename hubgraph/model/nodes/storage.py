@@ -80,7 +80,7 @@ class StoreBlock(NodeBlock):
         is_bound = np.ones(len(steps), dtype=np.bool_)
         if horizon.start:
             is_bound[0] = False
-            lowest[0] = highest[0] = horizon.planned["level", self.subject][horizon.start]
+            lowest[0] = highest[0] = horizon.state["levels"][self.subject]
         elif spec.initial_level is not None:
             is_bound[0] = False
             initial = self._level(spec.initial_level, [0])
@@ -101,7 +101,9 @@ class StoreBlock(NodeBlock):
             self.require("final_min", last >= self._level(spec.final_level.min, [0]), rule=rule, steps=when)
             self.require("final_max", last <= self._level(spec.final_level.max, [0]), rule=rule, steps=when)
         elif spec.final_level == "initial":
-            initial = Linear.fixed(horizon.planned["level", self.subject][0]) if horizon.start else level[:1]
+            initial = (
+                Linear.fixed(horizon.state["final_levels"][self.subject]) if horizon.start else level[:1]
+            )
             self.require("final_level", last.equals(initial), rule=rule, steps=when)
 
     def _kept(self, spec: Storage) -> Floats:

@@ -79,6 +79,19 @@ class Auditor:
     def __getitem__(self, key: tuple[str, ...]) -> Floats:
         return self.schedule.series[key]
 
+    def before(self, *path: str) -> Any:
+        """An entry of the state before the first step, or None."""
+        entry: Any = self.hub.state
+        for key in path:
+            entry = (entry or {}).get(key)
+        return entry
+
+    def sums(self, period: str, values: Floats, *path: str) -> Floats:
+        """Over each period. The first starts from the entry of the state at this path."""
+        sums = self.calendar.sums(period, values)
+        sums[0] += self.before(*path) or 0.0
+        return sums
+
     def once(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """What depends on the hub alone is kept, as a study may have thousands of schedules audited."""
         if key not in self._worked_out:

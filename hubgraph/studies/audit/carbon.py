@@ -6,6 +6,7 @@ from hubgraph.series.axis import Floats
 from hubgraph.studies.audit.auditor import Auditor
 from hubgraph.studies.audit.tolerances import RELATIVE
 from hubgraph.topology.schema.carbon import Carbon
+from hubgraph.topology.schema.resumed import EasedCarbon
 
 Tiers = list[tuple[float | None, float]]
 """Widths and prices, from zero outwards. The last tier is unbounded."""
@@ -26,12 +27,16 @@ def trading(audit: Auditor) -> None:
                 tolerance += float(np.abs(factor).max()) * audit.energy
     if (spec := audit.hub.carbon) is None:
         return
-    emissions, allowance = (audit.calendar.sums(spec.period, own) for own in (emitted, earned))
+    emissions = audit.sums(spec.period, emitted, "carbon", "emissions")
+    allowance = audit.sums(spec.period, earned, "carbon", "allowance")
     tolerance += RELATIVE * float(audit.calendar.sums(spec.period, np.abs(emitted) + np.abs(earned)).max())
     account = audit.hub.carbon_account
     audit.count("allowance", "", account, spec.allowance, len(emissions), 0.0)
     if spec.cap is not None:
-        audit.at_most("the carbon cap", emissions, spec.cap, tolerance)
+        caps = np.full(len(emissions), spec.cap)
+        if isinstance(spec, EasedCarbon):
+            caps[0] = spec.first_cap
+        audit.at_most("the carbon cap", emissions, caps, tolerance + RELATIVE * abs(caps[0]))
     traded = emissions - allowance - spec.allowance
     bought, sold = _tiers(spec)
     _owe_by_tier(audit, bought, 1.0, np.maximum(traded, 0), tolerance)

@@ -39,7 +39,7 @@ def own_rules(audit: Auditor) -> None:
         if keys.exclusive is not None:
             powers = np.sort([np.zeros(audit.steps)] * 2 + [audit["flow", own] for own in keys.exclusive], 0)
             audit.at_most(what, powers[-2] * (True if keys.window is None else keys.window.steps), 0.0)
-        elif (sums := sums_of(audit, keys)) is None:
+        elif (sums := sums_of(audit, name, keys)) is None:
             continue
         elif keys.penalty is None:
             audit.at_most(what, sums.missed, 0.0, sums.within)
@@ -48,7 +48,7 @@ def own_rules(audit: Auditor) -> None:
             audit.owe("penalty", f"constraint {name}", price, sums.missed, sums.within)
 
 
-def sums_of(audit: Auditor, keys: Constraint) -> Sums | None:
+def sums_of(audit: Auditor, name: str, keys: Constraint) -> Sums | None:
     """None if no step lies in the window."""
     steps = np.arange(audit.steps) if keys.window is None else np.flatnonzero(keys.window.steps)
     if not len(steps):
@@ -60,12 +60,14 @@ def sums_of(audit: Auditor, keys: Constraint) -> Sums | None:
     lasts = steps[np.append(starts[1:], len(steps)) - 1]
     duration = audit.dt if keys.period else 1.0
     terms = [np.zeros(len(starts))]
+    if keys.period and audit.calendar.periods(keys.period)[steps[0]] == 0:
+        terms[0][0] = audit.before("constraints", name) or 0.0
     terms += [
         np.add.reduceat((weight * audit["flow", edge])[steps], starts) * duration
         for edge, weight in keys.flows.items()
     ]
     terms += [weight[lasts] * audit["level", store][lasts + 1] for store, weight in keys.levels.items()]
-    terms += [np.full(len(starts), weight * _size(audit, name)) for name, weight in keys.sizes.items()]
+    terms += [np.full(len(starts), weight * _size(audit, own)) for own, weight in keys.sizes.items()]
     weights: list[Numbers] = [*keys.flows.values(), *keys.levels.values(), *keys.sizes.values()]
     heaviest = max((float(np.abs(weight).max()) for weight in weights), default=1.0)
     least, most = (keys.min, keys.max) if keys.equals is None else (keys.equals, keys.equals)

@@ -38,10 +38,10 @@ def carried(
         audit.at_most(f"the size of {name}", flow, size)
         most = np.minimum(most, size)
     if keys.min_energy is not None:
-        energy = float(flow.sum()) * audit.dt
+        energy = float(audit.sums("horizon", flow * audit.dt, "energies", name, "horizon")[0])
         audit.at_most(f"min_energy of {name}", keys.min_energy, energy, audit.energy + RELATIVE * energy)
     if keys.max_energy is not None:
-        energy = float(flow.sum()) * audit.dt
+        energy = float(audit.sums("horizon", flow * audit.dt, "energies", name, "horizon")[0])
         audit.at_most(f"max_energy of {name}", energy, keys.max_energy, audit.energy + RELATIVE * energy)
     on = audit.states(f"on or off for {name}", ("on", name)) if keys.commitment else None
     edge = Carried(name, node, bus, into_bus, keys, flow, most, on)
@@ -116,11 +116,13 @@ def _commitment(audit: Auditor, edge: Carried, keys: Commitment, on: Floats, rat
             audit.failures.append(f"{key} of {name} is not kept")
     if keys.max_up is not None:
         for is_on, first, end in runs(on):
-            earlier = (keys.initial_duration or 0.0) if first == 0 and keys.initially_on else 0.0
+            so_far = audit.before("commitment", name, "duration") or keys.initial_duration or 0.0
+            earlier = so_far if first == 0 and keys.initially_on else 0.0
             hours = (end - first) * audit.dt + earlier
             audit.holds(f"max_up of {name}", not is_on or hours <= keys.max_up + HOURS)
     if keys.max_starts is not None:
-        audit.holds(f"max_starts of {name}", audit.calendar.sums("day", starts) <= keys.max_starts)
+        made = audit.sums("day", starts, "commitment", name, "starts")
+        audit.holds(f"max_starts of {name}", made <= keys.max_starts)
     audit.owe("start", edge.node, keys.start_cost, starts, WHOLE_NUMBER)
     audit.owe("stop", edge.node, keys.stop_cost, stops, WHOLE_NUMBER)
     audit.owe("running", edge.node, keys.running_cost * audit.dt, on, WHOLE_NUMBER)

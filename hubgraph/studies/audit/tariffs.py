@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hubgraph.documents.state import PeakState
 from hubgraph.series.axis import Floats
 from hubgraph.studies.audit.auditor import Auditor, Carried
 from hubgraph.studies.audit.calendar import firsts
@@ -15,39 +16,44 @@ def tariff(audit: Auditor, edge: Carried) -> None:
     keys, calendar = edge.keys, audit.calendar
     if keys.peak_price is not None:
         highest = np.maximum.reduceat(edge.flow, firsts(calendar.periods(keys.peak_period)))
-        highest[0] = max(highest[0], keys.peak_floor)
+        highest[0] = max(
+            highest[0], keys.peak_floor, audit.before("peaks", edge.name, "peak_price", "peak") or 0
+        )
         audit.owe("peak", edge.node, keys.peak_price, highest, audit.power)
-    for peak in keys.peaks.values():
-        _peak(audit, edge, peak)
+    for name, peak in keys.peaks.items():
+        _peak(audit, edge, peak, audit.before("peaks", edge.name, name) or PeakState())
     if keys.blocks:
-        for span in calendar.spans(keys.blocks.period):
-            energy = float(edge.flow[span].sum()) * audit.dt
+        period = keys.blocks.period
+        energies = audit.sums(period, edge.flow * audit.dt, "energies", edge.name, period)
+        for span, energy in zip(calendar.spans(period), energies.tolist(), strict=True):
             _owe_by_tier(audit, "blocks", edge.node, keys.blocks.tiers, span.start, energy, audit.energy)
     if standing := keys.standing_charge:
         audit.owe("standing", edge.node, standing.amount[firsts(calendar.periods(standing.period))], 1.0, 0.0)
 
 
-def _peak(audit: Auditor, edge: Carried, keys: Peak) -> None:
-    earlier: list[float] = []
+def _peak(audit: Auditor, edge: Carried, keys: Peak, before: PeakState) -> None:
+    earlier = list(before.get("earlier", []))
     for span in audit.calendar.spans(keys.period):
         steps = np.arange(span.start, span.stop)
         if keys.window:
             steps = steps[keys.window.steps[span]]
-        if not len(steps):
+        reached = None if span.start else before.get("peak")
+        if not len(steps) and reached is None:
             earlier.append(0.0)
             continue
-        own = max(float(edge.flow[steps].max()), 0.0 if earlier else keys.floor)
-        charged = max(own, _ratcheted(keys, edge.flow, earlier))
+        own = float(edge.flow[steps].max(initial=0.0 if span.start else max(keys.floor, reached or 0.0)))
+        charged = max(own, _ratcheted(keys, edge.flow, earlier, before.get("ratchet", 0.0)))
+        first = steps[0] if len(steps) else 0
         earlier.append(own)
         if keys.price is not None:
-            audit.owe("peak", edge.node, keys.price[steps[0]], charged, audit.power)
-        _owe_by_tier(audit, "peak", edge.node, keys.tiers or [], steps[0], charged, audit.power)
+            audit.owe("peak", edge.node, keys.price[first], charged, audit.power)
+        _owe_by_tier(audit, "peak", edge.node, keys.tiers or [], first, charged, audit.power)
 
 
-def _ratcheted(keys: Peak, flow: Floats, earlier: list[float]) -> float:
+def _ratcheted(keys: Peak, flow: Floats, earlier: list[float], highest: float) -> float:
     if (ratchet := keys.ratchet) is None:
         return 0.0
-    others = flow[ratchet.window.steps] if ratchet.window else earlier[::-1][: ratchet.months]
+    others = [*flow[ratchet.window.steps], highest] if ratchet.window else earlier[::-1][: ratchet.months]
     return ratchet.share * float(np.max(others, initial=0.0))
 
 

@@ -18,8 +18,10 @@ from hubgraph.solver.stopping import Progress, Settings, interrupted, silently
 from hubgraph.studies.failure.explanation import failure
 from hubgraph.studies.questions.dispatch import FIXED_INTEGERS, compile_hub
 from hubgraph.studies.questions.surplus import AIMS, with_surplus_stored
+from hubgraph.studies.results.course import Course
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
+from hubgraph.studies.results.tracks import state_at
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.elastic import Elastic, PriceRange
 from hubgraph.topology.schema.nodes import Demand
@@ -103,7 +105,10 @@ def _stitched(
         progress("Solving windows", len(gaps), len(starts))
         end = min(start + kept, axis.steps)
         stop = min(max(end + ahead, _end_of_responses(hub, end)), axis.steps)
-        horizon = Horizon(axis, start, stop, planned, is_window=len(starts) > 1)
+        state = hub.state
+        if start:
+            state = state_at(Course(hub, planned, True, slice(start - 1, start + 1)).tracks(), start)
+        horizon = Horizon(axis, start, stop, state, is_window=len(starts) > 1)
         try:
             compiled, solution = _solve_window(hub, horizon, settings, prices)
         except InfeasibleError:
@@ -119,6 +124,9 @@ def _stitched(
                 {("price", bus): price for bus, price in compiled.prices(solution.duals).items()}
             )
         for key, values in schedule.series.items():
+            if key[0] in ("size", "built"):
+                planned[key] = values
+                continue
             if key not in planned:
                 planned[key] = np.zeros(axis.steps + len(values) - horizon.size)
             planned[key][start : start + len(values)] = values
@@ -175,15 +183,10 @@ def _end_of_responses(hub: Hub, end: int) -> int:
 
 
 def _refuse_what_needs_the_whole_horizon(hub: Hub) -> None:
-    sizes = [link.path for link in hub.links if link.edge.size]
-    sizes += [
-        ("nodes", name)
-        for name, node in hub.nodes.items()
-        if node.type == "storage" and getattr(node, "size", None)
-    ]
+    sizes = [path for path, size in hub.sizes.values() if size.fixed is None]
     message = (
         "a size is chosen for the whole horizon, which no rolling window sees. Solve for sizes first, "
-        "then fix them."
+        "then fix them with --sizes."
     )
     faults = [hub.origin.fault((*path, "size"), message) for path in sizes]
     for name, demand in hub.of_type(Demand):

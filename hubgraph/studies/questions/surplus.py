@@ -53,7 +53,7 @@ def with_surplus_stored(
 
 def _curtails(hub: Hub, compiled: Compiled, solution: Solution, kept: int) -> bool:
     for name, source in hub.of_type(Renewable):
-        available = compiled.horizon.cut(source.available.power)[:kept]
+        available = compiled.series["available", name].at(solution.columns)[:kept]
         used = compiled.series["flow", f"{name}->{source.bus}"].at(solution.columns)[:kept]
         if (available - used).sum() > _NOISE * available.sum() > 0:
             return True

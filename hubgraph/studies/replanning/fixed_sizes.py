@@ -11,17 +11,18 @@ _NOISE = 1e-6
 
 
 def with_sizes(hub: Hub, sizes: Mapping[str, float], source: str, *, are_paid: bool) -> Hub:
-    """With `are_paid` they count as existing, and cost nothing more. A size that the result lacks stays open."""
+    """With `are_paid` they count as existing, at no cost. A size that the result lacks stays open."""
     edits, faults = Edits(hub), []
     for name, (path, size) in hub.sizes.items():
         if name not in sizes:
             edits.warn((*path, "size"), f'{source} has no size for "{name}", so the optimiser chooses it.')
         elif are_paid:
-            edits.swap(size, type(size).model_construct(cost=0.0, existing=max(sizes[name], 0.0), min=0.0, max=0.0))
+            edits.swap(
+                size, type(size).model_construct(cost=0.0, existing=max(sizes[name], 0.0), min=0.0, max=0.0)
+            )
         else:
             try:
-                added = _added(size, sizes[name])
-                edits.set(size, min=added, max=added)
+                edits.set(size, **_keys_for(size, _added(size, sizes[name])))
             except InputError as error:
                 faults.append(hub.origin.fault((*path, "size"), f"{source} has {sizes[name]:g}, {error}"))
     if not are_paid and (unknown := [name for name in sizes if name not in hub.sizes]):
@@ -29,6 +30,18 @@ def with_sizes(hub: Hub, sizes: Mapping[str, float], source: str, *, are_paid: b
     if faults:
         raise InputError(*faults)
     return edits.made()
+
+
+def _keys_for(size: Size, added: float) -> dict[str, float | None]:
+    """A fixed cost would leave the choice of building nothing, so it is spread over what is added."""
+    keys: dict[str, float | None] = {"min": added, "max": added}
+    for key in ("cost", "capital_cost"):
+        if fixed := getattr(size, f"fixed_{key}"):
+            keys |= {
+                f"fixed_{key}": None,
+                key: (getattr(size, key) or 0.0) + (fixed / added if added else 0.0),
+            }
+    return keys
 
 
 def _added(size: Size, total: float) -> float:

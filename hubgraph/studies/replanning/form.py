@@ -67,7 +67,9 @@ class _Readers:
         return read
 
     def hours(self, written: Any) -> float:
-        return clock.hours(written) if isinstance(written, str) else self._number("ratio", NOT_NEGATIVE, written)
+        return (
+            clock.hours(written) if isinstance(written, str) else self._number("ratio", NOT_NEGATIVE, written)
+        )
 
     def count(self, written: Any) -> int:
         if (number := self._number("ratio", NOT_NEGATIVE, written)) != round(number):
@@ -81,7 +83,11 @@ def _or_null(reader: Reader) -> Reader:
 
 def form_of(hub: Hub) -> Form:
     read, links = _Readers(hub), hub.links
-    stores, buildings, grids = dict(hub.of_type(Storage)), dict(hub.of_type(Building)), dict(hub.of_type(Grid))
+    stores, buildings, grids = (
+        dict(hub.of_type(Storage)),
+        dict(hub.of_type(Building)),
+        dict(hub.of_type(Grid)),
+    )
     power, highest = read.number("power"), read.number("power", NOT_NEGATIVE)
     temperature = read.number("temperature", Range(-273.15))
     unit = {"on": _flag, "duration": read.hours, "may_switch": _flag, "starts": read.count}

@@ -82,7 +82,6 @@ def within_reach(hub: Hub, doubtful: Collection[str] | None) -> Hub:
 
     A hub that has no schedule for another reason comes back as it is, for the study to explain.
     """
-    # A limit that only begins now, as comfort does in the morning, is not passed by a plan that prepared for it.
     passed = [limit for limit in _limits(hub) if limit.is_passed]
     if doubtful is None and not passed:
         return hub
@@ -112,7 +111,9 @@ def _finals(hub: Hub, compiled: Compiled) -> list[RowGroup]:
             return isinstance(node.final_level, LevelRange) and node.known_capacity is not None
         return isinstance(node, Building) and node.final_temperature != "initial"
 
-    return [own for own in compiled.groups if own.rule.kind.startswith("final_") and is_known(own.rule.subject)]
+    return [
+        own for own in compiled.groups if own.rule.kind.startswith("final_") and is_known(own.rule.subject)
+    ]
 
 
 def _totals(hub: Hub, compiled: Compiled, names: Collection[str]) -> list[RowGroup]:
@@ -127,7 +128,9 @@ def _totals(hub: Hub, compiled: Compiled, names: Collection[str]) -> list[RowGro
     return [
         replace(own, rows=own.rows[:1], steps=None if own.steps is None else own.steps[:1])
         for own in compiled.groups
-        if own.rule.kind in _TOTALS and own.rule.subject in names and is_under_way(own.rule.kind, own.rule.subject)
+        if own.rule.kind in _TOTALS
+        and own.rule.subject in names
+        and is_under_way(own.rule.kind, own.rule.subject)
     ]
 
 
@@ -144,7 +147,11 @@ def _returning(hub: Hub, names: Collection[str]) -> Hub | None:
     """With the limits widened to the quickest way back. None if not even that allows a schedule."""
     limits, edits = [limit for limit in _limits(hub) if limit.name in names], Edits(hub)
     for limit in limits:
-        far = _KELVIN + abs(limit.start - limit.bound).max() if isinstance(limit.node, Building) else limit.scale
+        far = (
+            _KELVIN + abs(limit.start - limit.bound).max()
+            if isinstance(limit.node, Building)
+            else limit.scale
+        )
         limit.move(edits, limit.bound - limit.sign * far)
     wide = edits.made()
     compiled, steps = compile_hub(wide), hub.axis.steps
@@ -195,7 +202,9 @@ def _summing_nearest(hub: Hub, names: Collection[str]) -> Hub:
     found, carbon = _breached(compiled, _totals(hub, compiled, names), _finals(hub, compiled)), hub.carbon
     for breach in found:
         kind, name, amount = breach.rule.kind, breach.rule.subject, breach.amount * (1 + NOISE)
-        missed = f"from this state it cannot be kept, and is missed by {abs(breach.amount):g}, the least possible."
+        missed = (
+            f"from this state it cannot be kept, and is missed by {abs(breach.amount):g}, the least possible."
+        )
         if kind == "cap":
             assert carbon is not None and carbon.cap is not None
             carbon = extended(carbon, EasedCarbon, first_cap=carbon.cap - amount)
@@ -223,10 +232,14 @@ def _leave_short(edits: Edits, site: str, name: str, vehicle: ResumedVehicle, am
     # The row of a group that feeds back counts at the battery, and any other at the bus.
     short = amount * (1.0 if vehicle.feed_back else vehicle.efficiency) / vehicle.count
     if stay.departure > axis.steps:
-        edits.set(vehicle, final_needs=stay.needs - stay.least_energy * vehicle.efficiency / vehicle.count + short)
+        edits.set(
+            vehicle, final_needs=stay.needs - stay.least_energy * vehicle.efficiency / vehicle.count + short
+        )
     else:
         edits.set(vehicle, given_up=vehicle.given_up + short)
-    edits.warn(("nodes", site, "vehicles", name), f"the hub cannot charge all that it needs, and is {short:g} short.")
+    edits.warn(
+        ("nodes", site, "vehicles", name), f"the hub cannot charge all that it needs, and is {short:g} short."
+    )
 
 
 def _ending_nearest(hub: Hub) -> Hub:

@@ -23,7 +23,7 @@ NOISE = 1e-6
 
 
 def resumed(whole: Hub, first: int, state: State) -> Hub:
-    """The hub from its step `first` on. A state that cannot be is taken as the nearest that can, with a warning."""
+    """The hub from its step `first` on. A state that cannot be counts as the nearest that can."""
     hub = replace(from_step(whole, first), state=copy.deepcopy(state))
     edits = Edits(hub)
     for name, store in hub.of_type(Storage):
@@ -57,7 +57,9 @@ def _store(edits: Edits, name: str, store: Storage) -> None:
         written = float(store.initial_level.of(store.most_capacity)[0])
     level = state.get("levels", {}).get(name)
     if level is not None:
-        level = state["levels"][name] = _within(edits, ("nodes", name), "a level", level, 0.0, store.most_capacity)
+        level = state["levels"][name] = _within(
+            edits, ("nodes", name), "a level", level, 0.0, store.most_capacity
+        )
         # The reserve compares it with the least level, which under a size needs the same terms.
         whole = capacity if store.size and store.min_level.is_share else None
         edits.set(store, initial_level=Amount(np.full(steps, level / (whole or 1.0)), bool(whole)))
@@ -97,7 +99,9 @@ def _last_power(
     power = state.get("powers", {}).get(name, None if is_cut else spec.initial_power)
     if power is not None and name in state.get("powers", {}):
         up, down = _ramps(spec, edits.hub.axis.dt)
-        power = state["powers"][name] = _within(edits, path, "a last power", power, limits[0] - up, limits[1] + down)
+        power = state["powers"][name] = _within(
+            edits, path, "a last power", power, limits[0] - up, limits[1] + down
+        )
     edits.set(spec, initial_power=power)
     return power
 
@@ -136,10 +140,14 @@ def _unit(edits: Edits, link: Link, spec: Commitment, unit: UnitState, power: fl
     if unit["on"] and spec.max_up is not None:
         longest = max(spec.max_up - _steps_to_stop(link.edge, power, axis.dt) * axis.dt, 0.0)
         if unit["duration"] > longest + NOISE:
-            edits.warn(path, f"after {unit['duration']:g}h on it cannot keep max_up, and stops as soon as it can.")
+            edits.warn(
+                path, f"after {unit['duration']:g}h on it cannot keep max_up, and stops as soon as it can."
+            )
             unit["duration"], unit["may_switch"] = longest, True
     edits.hub.state["commitment"][link.name] = unit
-    edits.set(spec, initially_on=unit["on"], initial_duration=None if unit["may_switch"] else unit["duration"])
+    edits.set(
+        spec, initially_on=unit["on"], initial_duration=None if unit["may_switch"] else unit["duration"]
+    )
 
 
 def _steps_to_stop(edge: Edge, power: float | None, dt: float) -> int:

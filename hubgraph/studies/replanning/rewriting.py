@@ -36,7 +36,9 @@ def _mapped(entry: Any, change: Change) -> Any:
     elif isinstance(entry, list | tuple):
         below = type(entry)(_mapped(own, change) for own in entry)
     elif is_dataclass(entry) and not isinstance(entry, type | Availability):
-        below = replace(entry, **{own.name: _mapped(getattr(entry, own.name), change) for own in fields(entry)})
+        below = replace(
+            entry, **{own.name: _mapped(getattr(entry, own.name), change) for own in fields(entry)}
+        )
     return change(entry, below)
 
 
@@ -103,4 +105,6 @@ def from_step(hub: Hub, first: int) -> Hub:
             return _with(below, {"peak_floor": 0.0})
         return below
 
-    return replace(_rewritten(hub, change), axis=replace(axis, start=axis.points[first], steps=axis.steps - first))
+    return replace(
+        _rewritten(hub, change), axis=replace(axis, start=axis.points[first], steps=axis.steps - first)
+    )

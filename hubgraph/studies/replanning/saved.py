@@ -49,13 +49,19 @@ class Saved:
     def _saved_tracks(self) -> list[Track]:
         stocks = {"levels": self.schedule["levels"], "temperatures": self.schedule.get("temperatures", {})}
         return [
-            *(Track((key, name), np.array(own, np.float64)) for key in stocks for name, own in stocks[key].items()),
+            *(
+                Track((key, name), np.array(own, np.float64))
+                for key in stocks
+                for name, own in stocks[key].items()
+            ),
             *(Track.read(saved, self.axis.steps + 1) for saved in self.schedule.get("course", [])),
         ]
 
     def point_of(self, moment: pd.Timestamp) -> int | None:
         if (moment.tz is None) != (self.axis.start.tz is None):
-            raise InputError(f"{self.source}: its times and the hub's must both have a time zone, or neither.")
+            raise InputError(
+                f"{self.source}: its times and the hub's must both have a time zone, or neither."
+            )
         point = (moment - self.axis.start) / self.axis.step
         return round(point) if point == round(point) and 0 <= point <= self.axis.steps else None
 
@@ -84,7 +90,7 @@ class Saved:
         elif missing := [key for key in form if key not in ("levels", "final_levels", "powers")]:
             raise InputError(
                 f"{self.source}: was saved with no `state`, and covers other times than this hub, so its "
-                f"{', '.join(missing)} cannot be worked out. Solve it again, or give them in a state file alone."
+                f"{', '.join(missing)} cannot be worked out. Solve it again, or give a state file alone."
             )
         else:
             for name, levels in self.schedule["levels"].items():
@@ -97,14 +103,21 @@ class Saved:
             power = np.array([np.nan, *self.schedule["flows"][name]])
             yield Track(("powers", name), power)
             if edge["role"] in ("import", "export"):
-                ties[edge["node"]] = ties.get(edge["node"], 0.0) + (power if edge["role"] == "import" else -power)
+                ties[edge["node"]] = ties.get(edge["node"], 0.0) + (
+                    power if edge["role"] == "import" else -power
+                )
         yield from (Track(("powers", name), power) for name, power in ties.items())
 
     def _series(self, hub: Hub) -> dict[Key, Floats]:
         """The schedule's series again, for a result that was saved with no course of its state."""
         schedule = cast(dict[str, Any], self.schedule)
         series = _Series(self.source)
-        for kind, key in (("flow", "flows"), ("level", "levels"), ("on", "on"), ("temperature", "temperatures")):
+        for kind, key in (
+            ("flow", "flows"),
+            ("level", "levels"),
+            ("on", "on"),
+            ("temperature", "temperatures"),
+        ):
             series |= {(kind, name): np.array(own, np.float64) for name, own in schedule.get(key, {}).items()}
         for name, demand in hub.of_type(Demand):
             saved = schedule["demands"].get(name, {}).get("responses", {})
@@ -115,7 +128,9 @@ class Saved:
                 if isinstance(response, Curtailable):
                     series["response", name, key, "called"] = 1.0 * (-change > _NOISE * demand.profile.max())
                 elif isinstance(response, Shiftable):
-                    series["response", name, key, "started"] = _starts(response, demand.profile, change, hub.axis)
+                    series["response", name, key, "started"] = _starts(
+                        response, demand.profile, change, hub.axis
+                    )
                 elif isinstance(response, Elastic) and "price" in saved[key]:
                     series["response", name, key, "price"] = np.array(saved[key]["price"], np.float64)
         for name, site in hub.of_type(ElectricVehicles):

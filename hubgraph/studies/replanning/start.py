@@ -87,8 +87,12 @@ class Start:
             origins.append(f"{'corrected by' if saved else 'of'} {self.measured.source}")
         text = f"It starts at {hub.axis.label(first)}, in the state {', '.join(origins)}."
         edges = (link.edge for link in hub.links)
-        if hub.carbon or any(own.peak_charges(hub.axis) or own.blocks or own.standing_charge for own in edges):
-            text += " What is paid by the period is that of the whole period, with what came before this time."
+        if hub.carbon or any(
+            own.peak_charges(hub.axis) or own.blocks or own.standing_charge for own in edges
+        ):
+            text += (
+                " What is paid by the period is that of the whole period, with what came before this time."
+            )
         if saved and hub.sizes:
             text += " Sizes count as built and paid."
         yield Remark(text, is_warning=False)

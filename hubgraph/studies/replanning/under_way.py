@@ -51,7 +51,9 @@ def resume_responses(edits: Edits, whole: Hub, first: int) -> None:
                 hub.state.setdefault("responses", {}).setdefault(name, {})[key] = state
 
 
-def _transferable(edits: Edits, path: KeyPath, spec: Transferable, profile: Floats, state: ResponseState) -> None:
+def _transferable(
+    edits: Edits, path: KeyPath, spec: Transferable, profile: Floats, state: ResponseState
+) -> None:
     if "moved" not in state:
         return
     axis, moved = edits.hub.axis, state["moved"]
@@ -64,7 +66,9 @@ def _transferable(edits: Edits, path: KeyPath, spec: Transferable, profile: Floa
         most_removed = spec.most_removed(profile)[steps]
     state["moved"] = float(np.clip(moved, -most_added.sum() * axis.dt, most_removed.sum() * axis.dt))
     if abs(state["moved"] - moved) > _NOISE * max(abs(moved), float(profile.max()) * axis.dt):
-        edits.warn(path, f"only {abs(state['moved']):g} of the {abs(moved):g} that was moved can still come back.")
+        edits.warn(
+            path, f"only {abs(state['moved']):g} of the {abs(moved):g} that was moved can still come back."
+        )
     if delay:
         state["recent"] = _due_in_time(state, delay, most_removed if moved > 0 else most_added, axis.dt)
 
@@ -107,7 +111,9 @@ def _shiftable(
         if not len(power):
             key = "yesterday" if day else "today"
             raise InputError(
-                edits.hub.origin.fault(path, f"the block of {key} is not in the horizon, so the state needs its `power`.")
+                edits.hub.origin.fault(
+                    path, f"the block of {key} is not in the horizon, so the state needs its `power`."
+                )
             )
         run = BegunRun(day, usual, power, None if since is None else -round(since / axis.dt))
         if run.started is None and (day or not len(resumed.starts_of(run, axis))):
@@ -149,7 +155,9 @@ def _with_needs(edits: Edits, path: KeyPath, vehicle: ResumedVehicle, needs: flo
     axis = edits.hub.axis
     stay = next(iter(vehicle.stays(axis, near=slice(0, 1))), None)
     if stay is None or stay.arrival > 0:
-        edits.warn(path, f"is not there at {axis.label(0)}, so what the state says of its battery is left out.")
+        edits.warn(
+            path, f"is not there at {axis.label(0)}, so what the state says of its battery is left out."
+        )
         return vehicle
     noise = _NOISE * max(vehicle.energy, vehicle.power * axis.dt)
     needs = _possible_needs(edits, path, vehicle, needs, noise)

@@ -19,7 +19,9 @@ def position(hub: Hub, schedule: Schedule) -> tuple[Floats, Floats]:
         for total, factor in ((emitted, link.edge.emissions), (earned, link.edge.allowance)):
             if factor is not None:
                 total += factor * schedule.series["flow", link.name] * hub.axis.dt
-    periods = _periods(hub)
+    periods, before = _periods(hub), hub.state.get("carbon", {})
+    emitted[0] += before.get("emissions", 0.0)
+    earned[0] += before.get("allowance", 0.0)
     return sums_by(periods, emitted), sums_by(periods, earned) + (hub.carbon.allowance if hub.carbon else 0.0)
 
 
@@ -43,10 +45,12 @@ def carbon_summary(hub: Hub, schedule: Schedule) -> CarbonSummary:
 
     spec = hub.carbon
     emissions, allowance = schedule.total("emissions"), schedule.total("allowance")
+    before = hub.state.get("carbon", {})
+    carried = before.get("emissions", 0.0) - before.get("allowance", 0.0)
     summary: CarbonSummary = {
         "emissions": emissions,
         "allowance": allowance,
-        "traded": emissions - allowance if spec else 0.0,
+        "traded": emissions - allowance + carried if spec else 0.0,
         "cost": schedule.lines.get(("cost", "carbon", hub.carbon_account), 0.0),
         "emissions_by_source": by_node("emissions"),
         "allowance_by_source": by_node("allowance"),

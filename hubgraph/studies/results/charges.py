@@ -5,15 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from hubgraph.documents.dispatch import Charge, ChargedPeriod, Peak
+from hubgraph.documents.state import State, energy_so_far, peak_state
 from hubgraph.series.axis import Floats, Period, TimeAxis, spans, sums_by
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.results.documents import listed
 from hubgraph.topology.hub import Hub, Link
 from hubgraph.topology.schema.edges import SHORT_PEAK
+from hubgraph.topology.schema.tariffs import PeaksBefore
 
 
 def charges(hub: Hub, schedule: Schedule) -> dict[str, dict[str, Charge]]:
-    every = {k.name: dict(_of_edge(hub.axis, k, schedule.series["flow", k.name])) for k in hub.links}
+    every = {
+        k.name: dict(_of_edge(hub.axis, hub.state, k, schedule.series["flow", k.name])) for k in hub.links
+    }
     return {edge: own for edge, own in every.items() if own}
 
 
@@ -26,7 +30,7 @@ def short_peaks(every: dict[str, dict[str, Charge]]) -> dict[str, list[Peak]]:
     }
 
 
-def _of_edge(axis: TimeAxis, link: Link, flow: Floats) -> Iterator[tuple[str, Charge]]:
+def _of_edge(axis: TimeAxis, state: State, link: Link, flow: Floats) -> Iterator[tuple[str, Charge]]:
     def charge(account: str, period: Period, measured: Floats, charged: Floats, costs: Floats) -> Charge:
         figures = zip(spans(axis.periods(period)), *map(listed, (measured, charged, costs)), strict=True)
         periods = [
@@ -36,13 +40,17 @@ def _of_edge(axis: TimeAxis, link: Link, flow: Floats) -> Iterator[tuple[str, Ch
         return {"account": account, "period": period, "periods": periods}
 
     for name, peak in link.edge.peak_charges(axis).items():
-        power = peak.charged(axis, flow)
-        own = charge("peak", peak.period, peak.measured(axis, flow), power, peak.curve(axis).cost(power))
+        before = PeaksBefore.of(peak_state(state, link.name, name))
+        power = peak.charged(axis, flow, before)
+        own = charge(
+            "peak", peak.period, peak.measured(axis, flow, before), power, peak.curve(axis).cost(power)
+        )
         if peak.window:
             own["in_window"] = peak.window.steps.astype(int).tolist()
         yield name, own
     if blocks := link.edge.blocks:
         energy = sums_by(axis.periods(blocks.period), flow) * axis.dt
+        energy[0] += energy_so_far(state, link.name, blocks.period)
         yield "blocks", charge("blocks", blocks.period, energy, energy, blocks.curve(axis).cost(energy))
     if standing := link.edge.standing_charge:
         amounts = standing.amounts(axis)

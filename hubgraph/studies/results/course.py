@@ -1,4 +1,4 @@
-"""The course of a hub's state through a schedule. Rolling windows and re-plans both start from a point of it."""
+"""The course of a hub's state through a schedule. Rolling windows and re-plans start from a point of it."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -36,6 +36,7 @@ class Course:
 
     hub: Hub
     series: Mapping[Key, Floats]
+    is_stitched: bool = False
     near: slice | None = None
 
     def tracks(self) -> list[Track]:
@@ -99,10 +100,15 @@ class Course:
 
     def _peak(self, edge: str, name: str, spec: Peak) -> Iterator[Track]:
         axis, flow, path = self.hub.axis, np.maximum(self.series["flow", edge], 0), ("peaks", edge, name)
-        before, periods = PeaksBefore.of(peak_state(self.hub.state, edge, name)), periods_at_points(axis, spec.period)
+        before, periods = (
+            PeaksBefore.of(peak_state(self.hub.state, edge, name)),
+            periods_at_points(axis, spec.period),
+        )
         floor = spec.floor * (periods[:-1] == 0)
         counted = np.where(spec.steps(axis), np.maximum(flow, floor), NULL)
-        yield Track((*path, "peak"), running_max(counted, periods, NULL if before.peak is None else before.peak))
+        yield Track(
+            (*path, "peak"), running_max(counted, periods, NULL if before.peak is None else before.peak)
+        )
         if spec.ratchet is None:
             return
         ends = periods + len(before.earlier)
@@ -115,7 +121,9 @@ class Course:
     def _grid(self, name: str, spec: Grid) -> Iterator[Track]:
         flows = (self.series["flow", edge] * sign for edge, sign in self.hub.exchange(name).items())
         yield from self._power(name, spec, sum(flows, np.zeros(self.hub.axis.steps)))
-        if spec.nomination and (spec.nomination.power is None or name in self.hub.state.get("nominations", {})):
+        if spec.nomination and (
+            spec.nomination.power is None or name in self.hub.state.get("nominations", {})
+        ):
             to_the_end = (self._points, np.full(len(self._points), self.hub.axis.steps))
             yield Track(("nominations", name), self.series["nomination", name], to_the_end)
 
@@ -132,7 +140,10 @@ class Course:
 
     def _transferable(self, demand: str, name: str, spec: Transferable) -> Iterator[Track]:
         axis, path = self.hub.axis, ("responses", demand, name)
-        before, change = response_state(self.hub.state, demand, name), self.series["response", demand, name, "change"]
+        before, change = (
+            response_state(self.hub.state, demand, name),
+            self.series["response", demand, name, "change"],
+        )
         yield self._sum((*path, "moved"), change * axis.dt, spec.period, before.get("moved", 0.0))
         if spec.max_delay is not None:
             recent, periods = before.get("recent", []), periods_at_points(axis, spec.period)
@@ -172,7 +183,10 @@ class Course:
 
     def _elastic(self, demand: str, name: str, spec: Elastic) -> Iterator[Track]:
         points, periods = self._points, periods_at_points(self.hub.axis, spec.period)
-        has_begun = np.diff(periods, prepend=0 if "prices" in response_state(self.hub.state, demand, name) else -1) == 0
+        has_begun = (
+            np.diff(periods, prepend=0 if "prices" in response_state(self.hub.state, demand, name) else -1)
+            == 0
+        )
         ends = np.where(has_begun, np.searchsorted(periods[:-1], periods, side="right"), points)
         for what in ("price", "change"):
             values = self.series["response", demand, name, what]
@@ -188,7 +202,7 @@ class Course:
         )
         gain = (charged * spec.efficiency - fed / spec.efficiency) * axis.dt / spec.count
         # Rolling windows give each part of a stay its share, and so never wrap.
-        wraps = self.near is None and spec.wraps(axis)
+        wraps = not self.is_stitched and spec.wraps(axis)
         needs, final = np.full((2, axis.steps + 1), ABSENT)
         for stay in reversed(stays):
             first = needs[-1] if wraps and stay is stays[0] and np.isfinite(needs[-1]) else stay.needs
@@ -197,7 +211,9 @@ class Course:
             is_there = (points >= stay.arrival) & (points < stay.departure)
             needs[points[is_there]] = left[is_there]
             if stay.departure > axis.steps:
-                is_planned = wraps or "final_needs" in self.hub.state.get("vehicles", {}).get(site, {}).get(name, {})
+                is_planned = wraps or "final_needs" in self.hub.state.get("vehicles", {}).get(site, {}).get(
+                    name, {}
+                )
                 final[0 if is_planned else points[1] : -1] = left[-1]
         if spec.arrival_level is None:
             yield Track((*path, "needs"), needs.round(9))
@@ -211,14 +227,16 @@ class Course:
             if spec.period and spec.flows:
                 power = np.sum([self.series["flow", edge] * own for edge, own in spec.flows.items()], axis=0)
                 opening = self.hub.state.get("constraints", {}).get(name, 0.0)
-                yield self._sum(("constraints", name), power * spec.steps(axis) * axis.dt, spec.period, opening)
+                yield self._sum(
+                    ("constraints", name), power * spec.steps(axis) * axis.dt, spec.period, opening
+                )
 
     def _carbon(self) -> Iterator[Track]:
         hub, before = self.hub, self.hub.state.get("carbon", {})
         if hub.carbon is None:
             return
-        for key in ("emissions", "allowance"):
+        for key, opening in (("emissions", before.get("emissions")), ("allowance", before.get("allowance"))):
             factors = ((link, getattr(link.edge, key)) for link in hub.links)
             amounts = (own * self.series["flow", link.name] for link, own in factors if own is not None)
             total = sum(amounts, np.zeros(hub.axis.steps)) * hub.axis.dt
-            yield self._sum(("carbon", key), total, hub.carbon.period, before.get(key, 0.0))
+            yield self._sum(("carbon", key), total, hub.carbon.period, opening or 0.0)

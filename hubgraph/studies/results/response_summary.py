@@ -10,6 +10,7 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.elastic import Elastic, PriceRange
 from hubgraph.topology.schema.nodes import Demand
 from hubgraph.topology.schema.responses import Substitutable
+from hubgraph.topology.schema.resumed import ResumedElastic
 
 
 def demand_summaries(hub: Hub, schedule: Schedule) -> dict[str, DemandSummary]:
@@ -60,4 +61,6 @@ def _add_pricing(
     effect["revenue_before"] = float(spec.reference_price @ responsive) * dt
     effect["revenue_after"] = float(price @ (responsive + change)) * dt
     if spec.conserve and not isinstance(spec.price, PriceRange):
-        effect["remainder_spread"] = float((change - spec.change_at(price, profile, hub.axis)).sum()) * dt
+        settled = len(spec.settled_changes) if isinstance(spec, ResumedElastic) else 0
+        remainder = (change - spec.change_at(price, profile, hub.axis))[settled:]
+        effect["remainder_spread"] = float(remainder.sum()) * dt

@@ -76,7 +76,7 @@ def constraint_summaries(hub: Hub, schedule: Schedule) -> dict[str, ConstraintSu
         return summaries
     reader = Auditor(hub, schedule)
     for name, keys in hub.constraints.items():
-        if keys.exclusive is None and (sums := sums_of(reader, keys)):
+        if keys.exclusive is None and (sums := sums_of(reader, name, keys)):
             missed = sums.missed * (sums.missed > sums.within)
             summaries[name] = {
                 "per": sums.per,

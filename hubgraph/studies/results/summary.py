@@ -3,11 +3,12 @@
 import numpy as np
 
 from hubgraph.documents.common import Series
-from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, ReserveSummary
+from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, NominationSummary, ReserveSummary
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.audit import audit
 from hubgraph.studies.results.carbon_position import carbon_summary
 from hubgraph.studies.results.charges import charges, short_peaks
+from hubgraph.studies.results.course import Course
 from hubgraph.studies.results.documents import listed
 from hubgraph.studies.results.replay import level_error
 from hubgraph.studies.results.response_summary import demand_summaries
@@ -18,7 +19,9 @@ from hubgraph.studies.results.site_summary import (
     vehicle_levels,
     vehicle_powers,
 )
+from hubgraph.studies.results.tracks import state_at
 from hubgraph.topology.hub import Hub
+from hubgraph.topology.outline import size_units
 from hubgraph.topology.randomness import random_output
 from hubgraph.topology.schema.nodes import GridEdge
 from hubgraph.topology.schema.storage import Storage
@@ -43,6 +46,7 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
     }
     charged = charges(hub, schedule)
     cell_losses = _cell_losses(hub, schedule)
+    tracks = Course(hub, schedule.series, schedule.solves > 1).tracks()
     return {
         "status": status,
         "gap": gap if gap is not None and np.isfinite(gap) else None,
@@ -53,6 +57,7 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "curtailment": sum(curtailed.values()) + 0.0,
         "curtailment_by_node": curtailed,
         "sizes": {name: listed(size)[0] for name, size in schedule.of_kind("size").items()},
+        "size_units": size_units(hub),
         "peaks": short_peaks(charged),
         "charges": charged,
         "flows": {link.name: listed(schedule.series["flow", link.name]) for link in hub.links},
@@ -71,6 +76,11 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "temperature_limits": temperature_limits(hub),
         "discomfort": discomfort(hub, schedule),
         "constraints": constraint_summaries(hub, schedule),
+        "nominations": _nominations(hub, schedule),
+        "initial_state": state_at(tracks, 0),
+        "state": state_at(tracks, hub.axis.steps),
+        "course": [own.saved() for own in tracks if own.path[0] not in ("levels", "temperatures")],
+        "eased": list(hub.eased),
         "reserve": _reserve(hub, schedule),
         "cell_losses": cell_losses,
         "notes": [
@@ -81,6 +91,23 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
             for name, own in cell_losses.items()
         ],
     }
+
+
+def _nominations(hub: Hub, schedule: Schedule) -> dict[str, NominationSummary]:
+    summaries: dict[str, NominationSummary] = {}
+    for name, power in schedule.of_kind("nomination").items():
+        net = np.sum(
+            [schedule.series["flow", edge] * sign for edge, sign in hub.exchange(name).items()], axis=0
+        )
+        above, below = listed(np.maximum([net - power, power - net], 0).sum(axis=1) * hub.axis.dt)
+        summaries[name] = {
+            "power": listed(power),
+            "exchange": listed(net),
+            "above": above,
+            "below": below,
+            "cost": schedule.lines["cost", "imbalance", name],
+        }
+    return summaries
 
 
 def _reserve(hub: Hub, schedule: Schedule) -> ReserveSummary | None:

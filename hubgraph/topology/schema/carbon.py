@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from hubgraph.series.axis import TimeAxis
+from hubgraph.series.axis import Floats, Ints, TimeAxis
 from hubgraph.topology.schema.base import Finding, Section
 from hubgraph.topology.schema.fields import ANY, POSITIVE, Flag, doc, number
 
@@ -61,6 +61,9 @@ class Carbon(Section):
     ladder: Ladder | None = doc("Prices that rise by tier.", None)
     tiers: list[Tier] | None = doc("The tiers bought, in place of a ladder.", None)
     sold_tiers: list[Tier] | None = doc("The tiers sold. If absent: `price`, or else the first tier's.", None)
+
+    def caps(self, periods: Ints) -> Floats:
+        return np.full(len(periods), np.inf if self.cap is None else self.cap)
 
     def segments(self) -> list[Segment]:
         """From the most sold to the most bought."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
+from hubgraph.documents.state import UnitState
 from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.schema.base import Finding, Section
@@ -69,6 +70,19 @@ class Commitment(Section):
         "How long it has been in that state. If absent, the time before the horizon restricts nothing.", None
     )
 
+    def state_before(self, known: UnitState | None) -> UnitState:
+        """With every entry: from these keys, where it is not `known`."""
+        known = known or {}
+        duration = self.initial_duration if known.get("on", self.initially_on) == self.initially_on else None
+        may_switch = duration is None and "duration" not in known
+        return {
+            "on": self.initially_on,
+            "duration": duration or 0.0,
+            "may_switch": may_switch,
+            "starts": 0,
+            **known,
+        }
+
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         if self.max_up is None:
             return
@@ -115,6 +129,11 @@ class Size(Section):
         """The greatest total size."""
         on_curve = self.points[-1][0] if self.points else np.inf
         return self.existing + min(np.inf if self.max is None else self.max, on_curve)
+
+    @property
+    def fixed(self) -> float | None:
+        """The total size, if nothing is left to choose."""
+        return self.existing + self.min if self.min == self.max and not self.has_fixed_cost else None
 
     @property
     def has_fixed_cost(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from hubgraph.series.axis import Floats, TimeAxis
+from hubgraph.series.axis import Floats, Period, TimeAxis
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.schema.base import Section
 from hubgraph.topology.schema.edges import Edge
@@ -63,6 +63,10 @@ class Node(Section):
     def implied_limit(self, port: Port, axis: TimeAxis) -> Floats | float:
         """A power that the node's equations keep an edge under."""
         return np.inf
+
+    def metered_periods(self) -> list[Period]:
+        """The periods over which it sums its edges' energy. The hub's state then carries those sums."""
+        return []
 
     def ratios(self) -> list[list[tuple[Port, Floats]]]:
         """Groups of edges that move together, each edge with its power per unit of the group's activity."""

@@ -54,6 +54,7 @@ class Run:
     shape: Floats
     usual: int
     starts: Ints
+    day: int
 
 
 def _block_power(written: Any, scope: Scope) -> Amount:
@@ -95,7 +96,7 @@ class Shiftable(Response):
                 shape = self._shape(position - usual, length, axis.dt)
                 if self.power.is_share:
                     shape = shape * profile[usual : usual + length]
-                runs.append(Run(shape, usual, self._starts(day, usual, length)))
+                runs.append(Run(shape, usual, self._starts(day, usual, length), int(days[usual])))
         return runs
 
     def _shape(self, late_by: float, length: int, dt: float) -> Floats:
@@ -106,7 +107,7 @@ class Shiftable(Response):
 
     def _starts(self, day: slice, usual: int, length: int) -> Ints:
         # A run may pass midnight where the window does; a window of the whole day ends there.
-        end = day.stop if self.window.whole_days[usual] else day.stop + length - 1
+        end = day.stop if self.window.whole_days[max(usual, 0)] else day.stop + length - 1
         held = np.concatenate(([0], np.cumsum(self.window.steps[day.start : end])))
         fits = held[length:] - held[: max(0, len(held) - length)] == length
         return np.union1d(day.start + np.flatnonzero(fits), [usual]).astype(np.int64)

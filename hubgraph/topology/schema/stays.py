@@ -25,7 +25,7 @@ def _moment(written: Any, scope: Scope) -> int | pd.Timestamp:
     text = str(scope.values.constant(written)).strip()
     if len(text) <= len("19:30"):
         return clock.time_of_day(text)
-    moment, zone = _dated(text), scope.values.axis.start.tz
+    moment, zone = dated(text), scope.values.axis.start.tz
     if moment.tz is None:
         return moment.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
     if zone is None and scope.values.axis_is_known:
@@ -33,7 +33,7 @@ def _moment(written: Any, scope: Scope) -> int | pd.Timestamp:
     return moment.tz_convert(zone)
 
 
-def _dated(text: str) -> pd.Timestamp:
+def dated(text: str) -> pd.Timestamp:
     match = _ISO.fullmatch(text) or _DOTTED.fullmatch(text)
     try:
         if match and 1800 <= int(match["year"]) <= 2200:

@@ -147,6 +147,11 @@ class Storage(Node):
     def most_capacity(self) -> float:
         return self.size.most if self.size else self.capacity or 0.0
 
+    @property
+    def known_capacity(self) -> float | None:
+        """None if it is still to be chosen."""
+        return self.size.fixed if self.size else self.capacity
+
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         if self.capacity is None and self.size is None:
             yield (), 'the key "capacity" is missing. Give it, or a `size` for the optimiser to choose.'

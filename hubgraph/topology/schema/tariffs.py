@@ -1,11 +1,13 @@
 """What an edge pays by the period: peak charges, energy blocks and a standing charge."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from hubgraph.documents.state import PeakState
 from hubgraph.series.axis import Floats, Ints, Mask, Period, TimeAxis, spans
 from hubgraph.topology.piecewise import PriceCurve
 from hubgraph.topology.schema.base import Finding, Section
@@ -57,6 +59,23 @@ class Ratchet(Section):
             yield (), "give either `months` (that many earlier ones) or `window` (anywhere in the horizon)."
 
 
+@dataclass(frozen=True)
+class PeaksBefore:
+    """What a peak charge has met before some step of the `period` with this number."""
+
+    peak: float | None = None
+    earlier: tuple[float, ...] = ()
+    ratchet: float = 0.0
+    period: int = 0
+
+    @classmethod
+    def of(cls, state: PeakState, period: int = 0) -> "PeaksBefore":
+        return cls(state.get("peak"), tuple(state.get("earlier", ())), state.get("ratchet", 0.0), period)
+
+
+_NOTHING = PeaksBefore()
+
+
 class Peak(Section):
     """A charge on the highest power in each period. Give `price` or `tiers`."""
 
@@ -70,9 +89,11 @@ class Peak(Section):
     def steps(self, axis: TimeAxis) -> Mask:
         return np.ones(axis.steps, dtype=np.bool_) if self.window is None else self.window.steps
 
-    def is_charged(self, axis: TimeAxis) -> Mask:
+    def is_charged(self, axis: TimeAxis, before: PeaksBefore = _NOTHING) -> Mask:
         """For each period, whether it has a step in the window."""
-        return np.bincount(axis.periods(self.period), self.steps(axis)) > 0
+        is_charged: Mask = np.bincount(axis.periods(self.period), self.steps(axis)) > 0
+        is_charged[before.period] |= before.peak is not None
+        return is_charged
 
     def curve(self, axis: TimeAxis) -> PriceCurve:
         firsts = _first_steps(axis, self.period, self.steps(axis))
@@ -80,24 +101,29 @@ class Peak(Section):
             return PriceCurve.of_tiers([None], [self.price[firsts]])
         return _curve(self.tiers or [], firsts)
 
-    def measured(self, axis: TimeAxis, flow: Floats) -> Floats:
+    def measured(self, axis: TimeAxis, flow: Floats, before: PeaksBefore = _NOTHING) -> Floats:
         """Each period's peak, for a flow over the whole axis."""
         highest = np.zeros(axis.periods(self.period)[-1] + 1)
         highest[0] = self.floor
+        known = [*before.earlier, before.peak or 0.0][-before.period - 1 :]
+        np.maximum.at(highest, before.period + np.arange(1 - len(known), 1), known)
         np.maximum.at(highest, axis.periods(self.period), flow * self.steps(axis))
-        return highest * self.is_charged(axis)
+        return highest * self.is_charged(axis, before)
 
-    def charged(self, axis: TimeAxis, flow: Floats) -> Floats:
+    def charged(self, axis: TimeAxis, flow: Floats, before: PeaksBefore = _NOTHING) -> Floats:
         """The power that each period pays for."""
-        measured, ratchet = self.measured(axis, flow), self.ratchet
+        measured, ratchet = self.measured(axis, flow, before), self.ratchet
         if ratchet is None:
             return measured
         if ratchet.window is not None:
-            others = np.full(len(measured), flow[ratchet.window.steps].max(initial=0.0))
+            others = np.full(len(measured), flow[ratchet.window.steps].max(initial=before.ratchet))
         else:
-            back = ratchet.months or 0
-            others = np.array([measured[max(p - back, 0) : p].max(initial=0.0) for p in range(len(measured))])
-        return np.where(self.is_charged(axis), np.maximum(measured, ratchet.share * others), 0.0)
+            outside = before.earlier[: max(len(before.earlier) - before.period, 0)]
+            every, back = np.concatenate((outside, measured)), ratchet.months or 0
+            others = np.array(
+                [every[max(p - back, 0) : p].max(initial=0.0) for p in range(len(outside), len(every))]
+            )
+        return np.where(self.is_charged(axis, before), np.maximum(measured, ratchet.share * others), 0.0)
 
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         if (self.price is None) == (self.tiers is None):

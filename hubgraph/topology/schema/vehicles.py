@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError, ValidationInfo
 
+from hubgraph.documents.state import VehicleState
 from hubgraph.series.axis import DAY, Floats, Ints, Mask, TimeAxis
 from hubgraph.series.clock import occurrences
 from hubgraph.topology.schema.base import Finding, Section, finding_of, is_enabled, rejection, scope_of
@@ -43,6 +44,11 @@ class Stay:
     most_fed: Floats
     first_level: float
     """The group's, as the stay's first step in the horizon starts."""
+    needs: float
+    """What each battery must still gain then."""
+    arrival: float
+    departure: float
+    """In steps from the horizon's start."""
 
     def joined(self, other: "Stay") -> "Stay":
         return Stay(
@@ -54,6 +60,9 @@ class Stay:
             np.concatenate((self.lane, other.lane)),
             np.concatenate((self.most_fed, other.most_fed)),
             self.first_level,
+            self.needs,
+            self.arrival,
+            other.departure,
         )
 
 
@@ -92,6 +101,19 @@ class Vehicle(Section):
         least, most = (float(level.of(capacity)[0]) for level in (self.min_level, self.max_level))
         return least, least if self.arrival_level is None else float(self.arrival_level.of(capacity)[0]), most
 
+    @property
+    def level_wanted(self) -> float:
+        """At departure."""
+        return self.levels()[1] + self.energy
+
+    def needs_in(self, state: VehicleState) -> float | None:
+        return self.level_wanted - state["level"] if "level" in state else state.get("needs")
+
+    def wraps(self, axis: TimeAxis) -> bool:
+        """Whether the horizon is whole days, and starts in a stay."""
+        visits = list(self._visits(axis))
+        return bool(axis.local[-1] % DAY == axis.clock[0] and len(visits) > 1 and visits[0][0] < 0)
+
     def _visits(self, axis: TimeAxis) -> Iterator[tuple[float, float]]:
         """In steps from the start. A dated stay that began earlier counts as beginning with the horizon."""
         if isinstance(self.arrival, pd.Timestamp) and isinstance(self.departure, pd.Timestamp):
@@ -120,8 +142,7 @@ class Vehicle(Section):
             for turn, (arrival, departure) in enumerate(visits)
             if departure > arrival and (near is None or (departure > near.start and arrival < near.stop))
         ]
-        is_whole_days = axis.local[-1] % DAY == axis.clock[0]
-        if wrap and is_whole_days and len(stays) > 1 and visits[0][0] < 0:
+        if wrap and len(stays) > 1 and self.wraps(axis):
             return [*stays[1:-1], stays[-1].joined(stays[0])]
         return stays
 
@@ -147,6 +168,7 @@ class Vehicle(Section):
             return float(self.count * (least[steps].sum() * axis.dt + share * beyond_urgent))
 
         room = self.energy if self.arrival_level is None else most_level - level
+        gained = self.efficiency * drawn(self.energy, edges[:-1] < 0)
         return Stay(
             steps=edges[:-1][inside],
             least_power=self.count * least[inside],
@@ -155,7 +177,10 @@ class Vehicle(Section):
             most_energy=drawn(room),
             lane=np.full(inside.sum(), lane),
             most_fed=self.count * self.feed_back * (most * (least == 0))[inside] / self.power,
-            first_level=self.count * level + self.efficiency * drawn(self.energy, edges[:-1] < 0),
+            first_level=self.count * level + gained,
+            needs=self.energy - gained / max(self.count, 1),
+            arrival=arrival,
+            departure=departure,
         )
 
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:

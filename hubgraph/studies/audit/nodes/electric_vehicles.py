@@ -13,6 +13,7 @@ from hubgraph.studies.audit.calendar import DAY, Calendar, shared_part
 from hubgraph.studies.audit.edges import carried
 from hubgraph.studies.audit.tolerances import RELATIVE
 from hubgraph.topology.schema.nodes import ElectricVehicles
+from hubgraph.topology.schema.resumed import ResumedVehicle
 from hubgraph.topology.schema.vehicles import Vehicle
 
 
@@ -128,6 +129,7 @@ def _stays(calendar: Calendar, vehicle: Vehicle, may_wrap: bool) -> _Stays:
     # In whole days, the stay that the end cuts goes on at the start.
     wraps = (
         may_wrap
+        and not isinstance(vehicle, ResumedVehicle)
         and (calendar.wall[-1] - calendar.wall[0]) % DAY == 0
         and len(visits) > 1
         and visits[0][0] < 0
@@ -151,4 +153,46 @@ def _stays(calendar: Calendar, vehicle: Vehicle, may_wrap: bool) -> _Stays:
         morning, evening = courses.pop(0), courses.pop()
         courses.append((np.append(evening[0], morning[0]), np.append(evening[1], morning[1]), 0.0))
     least_energy, most_energy = energies * power * calendar.dt
-    return _Stays(least * power, most * power, stay, least_energy, most_energy, courses)
+    stays = _Stays(least * power, most * power, stay, least_energy, most_energy, courses)
+    if isinstance(vehicle, ResumedVehicle) and visits:
+        _resume(stays, calendar, vehicle, visits)
+    return stays
+
+
+def _resume(
+    stays: _Stays, calendar: Calendar, vehicle: ResumedVehicle, visits: list[tuple[float, float]]
+) -> None:
+    """Set the first stay by what the state says it needs, and the last by what is to be left."""
+    at_bus, power = vehicle.count / vehicle.efficiency, vehicle.count * vehicle.power
+    if vehicle.needs is not None:
+        (lanes, steps, _), end = stays.courses[0], visits[0][1]
+        gained, needs = vehicle.energy - vehicle.needs, vehicle.needs - vehicle.given_up
+        at_once, _, room = _gains(vehicle)
+        if vehicle.arrival_level is None:
+            at_once, room = gained, gained + needs
+        elif not at_once:
+            # It came above its least level, but may be below it now.
+            least, level = (
+                amount_of(own, vehicle.capacity or 0.0)[0]
+                for own in (vehicle.min_level, vehicle.arrival_level)
+            )
+            at_once = float(least - level)
+        relaxed = min(max(at_once - gained, 0.0) * at_bus / (power * calendar.dt or 1.0), end)
+        stays.least_power[lanes, steps] = power * shared_part(steps, 0.0, relaxed)
+        urgent = power * calendar.dt * relaxed
+        share = max(min(end, calendar.steps) - relaxed, 0.0) / (end - relaxed) if end > relaxed else 0.0
+        for energies, gain in ((stays.least_energy, needs), (stays.most_energy, room - gained)):
+            energies[0] = stays.least_power[lanes, steps].sum() * calendar.dt + share * max(
+                gain * at_bus - urgent, 0
+            )
+        if vehicle.feed_back and needs < 0:
+            stays.least_energy[0] = needs * at_bus
+        stays.courses[0] = (lanes, steps, gained * at_bus)
+    if vehicle.final_needs is not None and visits[-1][1] > calendar.steps:
+        lanes, steps, drawn = stays.courses[-1]
+        wanted = (vehicle.energy - vehicle.final_needs) * at_bus - drawn
+        lowest, highest = (
+            own[lanes, steps].sum() * calendar.dt for own in (stays.least_power, stays.most_power)
+        )
+        energy = max(min(wanted, highest), -math.inf if vehicle.feed_back else lowest)
+        stays.least_energy[-1] = stays.most_energy[-1] = energy

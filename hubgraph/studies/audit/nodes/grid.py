@@ -23,5 +23,7 @@ def check(audit: Auditor, name: str, node: Grid) -> None:
         nominated = audit["nomination", name]
         if nomination.power is not None:
             audit.equal(f"the nomination of {name}", nominated, nomination.power)
+        announced = (audit.before("nominations", name) or [])[: audit.steps]
+        audit.equal(f"the earlier nomination of {name}", nominated[: len(announced)], np.array(announced))
         audit.owe_for_energy("imbalance", name, nomination.up_price, np.maximum(exchange - nominated, 0))
         audit.owe_for_energy("imbalance", name, nomination.down_price, np.maximum(nominated - exchange, 0))

@@ -1,6 +1,7 @@
 """A file for each type of response, named as the type, with one function `check(subject, response)`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,9 @@ class Subject:
     def change(self) -> Floats:
         return self.audit[self.key("change")]
 
+    def before(self, key: str) -> Any:
+        return self.audit.before("responses", self.demand, self.name, key)
+
     def rule(self, key: str) -> str:
         return f"{key} of {self.demand}.{self.name}"
 
@@ -36,11 +40,13 @@ class Subject:
         self.audit.at_most(self.rule("the most removed"), -self.change, most_removed)
         self.audit.at_most(self.rule("the most added"), self.change, most_added)
 
-    def conserves(self, period: str) -> None:
+    def conserves(self, period: str, carried: float) -> None:
+        """`carried` is the energy that the first period has added before the first step."""
         audit = self.audit
         net, moved = (
             audit.calendar.sums(period, own) * audit.dt for own in (self.change, np.abs(self.change))
         )
+        net[0] += carried
         audit.equal(self.rule("conservation"), net, 0.0, audit.energy + RELATIVE * moved)
 
     def owe(self, price: Floats, power: Floats) -> None:

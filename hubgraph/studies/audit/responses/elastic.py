@@ -12,22 +12,31 @@ from hubgraph.topology.schema.elastic import ByTariffPeriod, Elastic, PriceRange
 def check(subject: Subject, response: Elastic) -> None:
     audit, price = subject.audit, subject.audit[subject.key("price")]
     limit = np.full(audit.steps, np.inf) if response.limit is None else subject.power(response.limit)
-    subject.stays_within(limit, limit)
+    # What was announced before the first step stands, whatever this horizon would make of it.
+    announced, settled = (np.array(subject.before(key) or []) for key in ("prices", "changes"))
+    is_open = np.arange(audit.steps) >= len(settled)
+    subject.stays_within(*[np.where(is_open, limit, np.inf)] * 2)
     subject.owe(response.compensation, -subject.change)
     if response.conserve:
-        subject.conserves(response.period)
+        subject.conserves(response.period, -float(settled.sum()) * audit.dt)
 
     responsive = response.share * subject.profile
     change = responsive * _answer(audit.calendar, response, price / response.reference_price - 1)
     on_a_price = RELATIVE * np.maximum(np.abs(price), response.reference_price)
     if isinstance(response.price, PriceRange):
-        audit.at_most(subject.rule("the price range"), response.price.min, price, on_a_price)
-        audit.at_most(subject.rule("the price range"), price, response.price.max, on_a_price)
+        audit.at_most(
+            subject.rule("the price range"), np.where(is_open, response.price.min, price), price, on_a_price
+        )
+        audit.at_most(
+            subject.rule("the price range"), price, np.where(is_open, response.price.max, price), on_a_price
+        )
     else:
         audit.equal(subject.rule("the price"), price, response.price, on_a_price)
         if response.conserve:
             change = change - _spread(subject, response.period, change, responsive, limit) * responsive
         change = change.clip(-limit, limit)
+    change[~is_open] = settled
+    audit.equal(subject.rule("the announced prices"), price[~is_open], announced, on_a_price[~is_open])
     audit.equal(subject.rule("the elasticity"), subject.change, change)
 
 

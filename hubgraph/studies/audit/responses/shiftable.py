@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, Ints
 from hubgraph.studies.audit.calendar import Calendar, shared_part
 from hubgraph.studies.audit.responses import Subject
 from hubgraph.studies.audit.tolerances import HOURS
 from hubgraph.topology.schema.responses import Shiftable
+from hubgraph.topology.schema.resumed import ResumedShiftable
 
 
 @dataclass(frozen=True)
@@ -17,9 +18,14 @@ class _Block:
     day: slice
     usual: int
     power: Floats
+    started: int | None = None
+    """If that was before the horizon."""
 
-    def steps_from(self, start: int) -> slice:
-        return slice(start, start + len(self.power))
+    def placed(self, start: int, steps: int) -> tuple[Ints, Floats]:
+        """The steps of a run that lie in the horizon, and its power in them."""
+        own = start + np.arange(len(self.power))
+        is_inside = (own >= 0) & (own < steps)
+        return own[is_inside], self.power[is_inside]
 
 
 def check(subject: Subject, response: Shiftable) -> None:
@@ -29,21 +35,25 @@ def check(subject: Subject, response: Shiftable) -> None:
     added, removed, running, usually_running = np.zeros((4, audit.steps))
     for block in blocks:
         starts = (block.day.start + np.flatnonzero(started[block.day])).tolist()
-        if len(starts) != 1:
+        if block.started is not None and block.started < 0:
+            starts.append(block.started)
+        if len(starts) != 1 or block.started not in (None, starts[0]):
             audit.holds(subject.rule("one run a day"), False)
             continue
-        steps, usual = block.steps_from(starts[0]), block.steps_from(block.usual)
+        (steps, power), (usual, usual_power) = (
+            block.placed(own, audit.steps) for own in (starts[0], block.usual)
+        )
         running[steps] += 1
         usually_running[usual] += 1
-        if steps == usual:
+        if starts[0] == block.usual:
             continue
-        # A window of the whole day ends at midnight.
-        end = block.day.stop if response.window.whole_days[block.usual] else audit.steps
-        fits = steps.stop <= end and bool(response.window.steps[steps].all())
-        audit.holds(subject.rule("the window"), fits)
-        if fits:
-            added[steps] += block.power
-            removed[usual] += block.power
+        if block.started is None:
+            # A window of the whole day ends at midnight.
+            end = block.day.stop if response.window.whole_days[max(block.usual, 0)] else audit.steps
+            fits = starts[0] + len(block.power) <= end and bool(response.window.steps[steps].all())
+            audit.holds(subject.rule("the window"), fits)
+        added[steps] += power
+        removed[usual] += usual_power
     audit.holds(subject.rule("one run at a time"), running <= np.maximum(usually_running, 1))
     audit.equal(subject.rule("moving whole"), subject.change, added - removed)
     subject.owe(response.compensation, added)
@@ -52,12 +62,16 @@ def check(subject: Subject, response: Shiftable) -> None:
 def _blocks(calendar: Calendar, response: Shiftable, profile: Floats) -> list[_Block]:
     """Each day's block, if its usual run lies wholly in the horizon."""
     days, spans, parts = calendar.periods("day"), list(calendar.spans("day")), response.power.values
-    blocks = []
+    begun = response.begun if isinstance(response, ResumedShiftable) else ()
+    blocks = [
+        _Block(slice(0, 0) if own.day else spans[0], own.usual, own.power, own.started) for own in begun
+    ]
     for midnight in calendar.midnights():
         first = calendar.position(midnight + response.usual_start)
         knots = first + np.linspace(0, response.duration / calendar.dt, len(parts) + 1)
         steps = np.arange(math.floor(first), math.ceil(knots[-1] - HOURS))
-        if first >= 0 and steps[-1] < calendar.steps:
+        is_begun = any(own.usual == steps[0] for own in begun)
+        if first >= 0 and steps[-1] < calendar.steps and not is_begun:
             power = shared_part(steps[:, None], knots[:-1], knots[1:]) @ parts
             if response.power.is_share:
                 power *= profile[steps]
