@@ -27,7 +27,9 @@ def every_feature(random):
         standing_charge={"amount": 3, "period": "day"},
         min_energy=3 * steps * hours,
     )
-    nodes["grid"] |= some(nomination={"power": random.choice(["choose", 8]), "up_price": 0.2, "down_price": 0.1})
+    nodes["grid"] |= some(
+        nomination={"power": random.choice(["choose", 8]), "up_price": 0.2, "down_price": 0.1}
+    )
     if unit := nodes["chp"]["to"]["el"].get("commitment"):
         unit |= some(max_up=f"{3 * hours}h", max_starts=1)
     nodes["pv"] |= some(size={"cost": 40, "max": 1.5})
@@ -50,7 +52,9 @@ def every_feature(random):
         | some(initial_temperature=20, comfort_penalty=0.5),
     )
     period = random.choice(["day", "month", "horizon"])
-    quota = {"flows": {"gas_grid->gas": 1}, "period": period, "max": 200} | some(penalty=0.1, window="04:00-16:00")
+    quota = {"flows": {"gas_grid->gas": 1}, "period": period, "max": 200} | some(
+        penalty=0.1, window="04:00-16:00"
+    )
     return hub | some(constraints={"quota": quota})
 
 
