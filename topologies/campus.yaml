@@ -58,7 +58,7 @@ templates:
         capacity: $capacity
         outdoor: outdoor
         min_temperature: {formula: "16 + 4 * open"}
-        max_temperature: {formula: "max(23, outdoor + 3)"}
+        max_temperature: {by_time: {Oct-Apr: 23, otherwise: 30}}
 
 groups:
   residences: {template: residence, each: campus-residences.csv}
