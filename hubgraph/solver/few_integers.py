@@ -19,7 +19,9 @@ _BRANCHES_EACH = 2
 
 
 def has_few_integers(problem: Problem) -> bool:
-    return len(problem.cost) > SMALL and 0 < len(problem.integers) <= _MOST_INTEGERS
+    return (
+        len(problem.cost) > SMALL and not problem.is_stacked and 0 < len(problem.integers) <= _MOST_INTEGERS
+    )
 
 
 def branch_warm(attempt: Attempt, relaxed: Solution) -> None:

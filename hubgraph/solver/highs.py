@@ -38,6 +38,9 @@ _LEAN_SEARCH = {
     "mip_allow_restart": False,
     "mip_find_analytic_centre": False,
 }
+_NO_TRIAL_SOLVES = {"mip_pscost_minreliable": 0, "mip_heuristic_effort": 0.0}
+_FEW_INTEGERS = 500
+"""In a stack with no more, heuristics and strong branching cost more solves than the tree has nodes."""
 _SUBSTITUTIONS = 1 << 8 | 1 << 12
 """The rules by which presolve would remove a tally: free column substitution, and the aggregator."""
 
@@ -138,6 +141,8 @@ class HighsEngine:
         }
         if problem.has_tallies:
             options["presolve_rule_off"] = _SUBSTITUTIONS
+        if problem.is_stacked and len(problem.cost) > SMALL and len(problem.integers) <= _FEW_INTEGERS:
+            options |= _LEAN_SEARCH | _NO_TRIAL_SOLVES
         if most_nodes is not None:
             options["mip_max_nodes"] = most_nodes
         for name, value in (options | (_LEAN_SEARCH if len(problem.cost) <= SMALL else {})).items():

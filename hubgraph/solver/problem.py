@@ -155,6 +155,8 @@ class Problem:
     """Only `Solver` keeps these. An engine alone would take the quadratic costs for zero."""
     has_cuts: bool = False
     has_tallies: bool = False
+    is_stacked: bool = False
+    """Whether it is many problems side by side. A branch then changes them all, so each node is dear."""
     days: Floats = field(default_factory=lambda: np.zeros(0))
     """When each column acts, if the horizon is long enough to be taken in stretches."""
     magnitudes: Floats = field(default_factory=lambda: np.zeros(0))

@@ -101,6 +101,7 @@ def _side_by_side(placed: list[tuple[Problem, Ints]], width: int) -> Problem:
         ),
         days=days if len(placed[0][0].days) else np.zeros(0),
         magnitudes=magnitudes,
+        is_stacked=True,
         flows=np.concatenate([places[part.flows] for part, places in placed]),
     )
     # Solvers refuse bounds that cross, so a row states the contradiction.

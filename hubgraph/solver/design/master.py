@@ -63,12 +63,15 @@ class Master:
     def gap(self) -> float:
         return self._gap_of(self.best)
 
-    def run(self, operations: Operations, watch: Callable[[bool], None]) -> Status:
+    def run(
+        self, operations: Operations, watch: Callable[[bool], None], start: Floats | None = None
+    ) -> Status:
         """`watch` hears after each round whether the schedules just made are those of a new best design.
 
+        `start` is the first design to ask about.
         `unknown` means that the method gave up, as it does where sizes grow without end.
         """
-        chosen, surcharge = self._lowest(), 1.0
+        chosen, surcharge = self._lowest() if start is None else Solution("feasible", start), 1.0
         while chosen.x is not None and self.rounds < _MOST_ROUNDS:
             design = chosen.x[self._design]
             if (np.abs(design) > FAR * self._scale)[self._scale > 0].any():
@@ -79,7 +82,7 @@ class Master:
                     return "unknown" if answer == "unbounded" else answer
                 cuts.append(answer)
             self.rounds += 1
-            self._add_planes(cuts, design)
+            self.learn([(index, design, cut) for index, cut in enumerate(cuts)])
             is_best = self._note_costs(cuts, design)
             chosen = self._lowest()
             if self._has_plane.all() and chosen.x is not None:
@@ -117,9 +120,10 @@ class Master:
             self._region.widen()
         return lowest
 
-    def _add_planes(self, cuts: list[Cut], design: Floats) -> None:
+    def learn(self, answers: Sequence[tuple[int, Floats, Cut]]) -> None:
+        """Each is an operation's number, a design, and what it answered, perhaps to another master."""
         planes = []
-        for index, cut in enumerate(cuts):
+        for index, design, cut in answers:
             plane = ((Linear.of(self._design) - design) * cut.slopes).total() + cut.value
             planes.append(plane if cut.fit is None else plane - Linear.of(self._running[[index]]))
             self._has_plane[index] |= cut.fit is not None

@@ -11,6 +11,7 @@ from hubgraph.solver.design.operation import Operation
 from hubgraph.solver.design.split import Split
 from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.scaling import Scales
 from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.solver.tolerances import FEASIBLE_MIXED, PROOF_NOISE
 
@@ -52,7 +53,7 @@ def design_first(
     if (x := _best_design(attempt, split, operation, solver, progress)) is None:
         return None
     found: Solution | None = None
-    if _is_schedule(attempt, split, x):
+    if is_schedule(problem, engine.scales(problem), split, x):
         found = Solution(
             "feasible", x, problem.objective_at(x), unit=engine.scales(problem).objective(problem)[1]
         )
@@ -126,12 +127,10 @@ def described(master: Master) -> str:
     return f"Sizing, round {master.rounds}: best cost {master.best.cost:,.7g}, gap {gap}"
 
 
-def _is_schedule(attempt: Attempt, split: Split, x: Floats) -> bool:
+def is_schedule(problem: Problem, scales: Scales, split: Split, x: Floats) -> bool:
     """Whether it keeps every rule, among them those that the operation relaxes."""
-    problem = attempt.problem
     if problem.pairs.violated(x).any() or len(np.setdiff1d(problem.integers, split.columns)):
         return False
-    scales = attempt.engine.scales(problem)
     reached = problem.matrix.times(x)
     rows = np.maximum(problem.row_lower - reached, reached - problem.row_upper) / scales.linear_rows.units
     columns = np.maximum(problem.lower - x, x - problem.upper) / scales.column_units

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 
 from hubgraph.errors import NoSolutionError
 from hubgraph.solver.highs import release_threads
-from hubgraph.solver.stopping import Flag, interrupted, share_interruption
+from hubgraph.solver.stopping import Flag, share_interruption
 from hubgraph.studies.parallel.workers import DIED, Workers, end_with_parent
 
 Resident = TypeVar("Resident")
@@ -122,7 +122,9 @@ def _on_cluster(client: Any, houses: list[_House]) -> list[Call]:
     """Each house becomes a Dask actor, which lives in its worker's memory."""
     addresses = sorted(client.nthreads())
     futures = [
-        client.submit(_moved_in, house, actor=True, pure=False, workers=[addresses[position % len(addresses)]])
+        client.submit(
+            _moved_in, house, actor=True, pure=False, workers=[addresses[position % len(addresses)]]
+        )
         for position, house in enumerate(houses)
     ]
 
@@ -135,8 +137,7 @@ def _on_cluster(client: Any, houses: list[_House]) -> list[Call]:
             try:
                 return future.result(timeout=_POLL_SECONDS)
             except TimeoutError:
-                if interrupted():
-                    raise KeyboardInterrupt from None
+                continue
             except (CancelledError, KilledWorker, OSError):
                 break
         raise NoSolutionError("a Dask worker was lost, and with it the scenarios that it held.")

@@ -23,6 +23,8 @@ Answer = TypeVar("Answer")
 _MOST_ON_WINDOWS = 61
 """Windows waits on at most 63 handles at once, and the pool keeps two for itself."""
 
+DIED = "a worker process died, perhaps for want of memory. Try fewer --workers."
+
 _inherited: list[Any] = []
 
 
@@ -52,18 +54,27 @@ class Workers:
             finally:
                 self._client = None
 
+    @property
+    def client(self) -> Any:
+        """The cluster's, inside `ready`."""
+        return self._client
+
+    def places(self, tasks: int) -> int:
+        """How many of this many tasks can run at once."""
+        if self._client is not None:
+            return max(1, min(len(self._client.nthreads()), tasks))
+        count = min(self.count or _cores(), tasks)
+        return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+
     def map(
         self, function: Callable[[Shared, Task], Answer], shared: Shared, tasks: Sequence[Task]
     ) -> Iterator[tuple[Task, Answer]]:
         """Each task with its answer, as they finish. After Ctrl-C, tasks that have not begun are left out."""
-        count = min(self.count or _cores(), len(tasks))
-        if sys.platform == "win32":
-            count = min(count, _MOST_ON_WINDOWS)
         if self._client is not None:
             from hubgraph.studies.parallel.cluster import on_cluster
 
             yield from on_cluster(self._client, function, shared, tasks)
-        elif count > 1:
+        elif (count := self.places(len(tasks))) > 1:
             yield from _in_processes(count, function, shared, tasks)
         else:
             yield from ((task, function(shared, task)) for task in tasks if not interrupted())
@@ -88,9 +99,7 @@ def _in_processes(
             for answer in future.result():
                 yield futures[future], answer
     except BrokenProcessPool:
-        raise NoSolutionError(
-            "a worker process died, perhaps for want of memory. Try fewer --workers."
-        ) from None
+        raise NoSolutionError(DIED) from None
     finally:
         was_interrupted = stop.is_set()
         stop.set()
@@ -104,10 +113,10 @@ def _start_worker(function: Callable[..., Any], shared: object, stop: Flag) -> N
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     share_interruption(stop)
     _inherited[:] = function, shared
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     """However the parent ends, even by SIGTERM or SIGKILL, nobody is left to take this worker's answers."""
     if (parent := multiprocessing.parent_process()) is not None:
         parent.join()

@@ -36,7 +36,15 @@ class Objective:
     def at(self, costs: Floats) -> float:
         return (1 - self.weight) * self.expected(costs) + self.weight * self.cvar(costs)
 
-    def over(self, problem: Problem, costs: Linear) -> Problem:
+    def with_columns(self, problem: Problem) -> tuple[Problem, Linear]:
+        """With a threshold and each scenario's excess over it, if the tail counts."""
+        if not self.weight:
+            return problem, Linear.stack([])
+        problem, threshold = problem.with_columns(1, lower=-np.inf)
+        problem, excess = problem.with_columns(len(self.probabilities))
+        return problem, Linear.stack([threshold, excess])
+
+    def over(self, problem: Problem, columns: Linear, costs: Linear) -> Problem:
         """Minimising it, given each scenario's cost. CVaR is the least over `threshold` of
 
         threshold + the sum of probability[s] excess[s] / tail, with excess[s] >= max(0, cost[s] - threshold).
@@ -44,14 +52,13 @@ class Objective:
         expected = (costs * self.probabilities).total()
         if not self.weight:
             return problem.minimising(expected)
-        problem, threshold = problem.with_columns(1, lower=-np.inf)
-        problem, excess = problem.with_columns(len(costs))
+        threshold, excess = columns[:1], columns[1:]
         problem = problem.with_rows(excess + threshold.repeated(len(costs)) >= costs)
         cvar = threshold + (excess * (self.probabilities / self._tail)).total()
         return problem.minimising(expected * (1 - self.weight) + cvar * self.weight)
 
     def own_columns(self, costs: Floats) -> Floats:
-        """The best values of the columns that `over` adds."""
+        """The best values of the columns that it adds."""
         if not self.weight:
             return np.zeros(0)
         dearest = np.argsort(-costs)

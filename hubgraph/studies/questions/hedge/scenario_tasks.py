@@ -46,7 +46,7 @@ def _numbered(work: tuple[Callable[[Shared, Task], Answer], Shared], task: tuple
     return work[0](work[1], task[1])
 
 
-def case_of(future: Future, ahead: Sequence[str]) -> Case:
+def case_of(ahead: Sequence[str], future: Future) -> Case:
     try:
         compiled = compile_hub(future.hub)
     except InputError as error:
@@ -54,7 +54,7 @@ def case_of(future: Future, ahead: Sequence[str]) -> Case:
     return Case(future, compiled, decided_ahead(future.hub, compiled, ahead))
 
 
-def _audited(case: Case, found: Solution) -> Solution:
+def audited(case: Case, found: Solution) -> Solution:
     """Only a schedule within the gap counts, and then at the cost that the audit confirms."""
     if found.status != "optimal":
         return Solution(found.status)
@@ -66,15 +66,15 @@ def _audited(case: Case, found: Solution) -> Solution:
     return Solution(found.status, found.x, schedule.total("cost"))
 
 
-def with_foresight(settings: Settings, task: tuple[Case, Floats | None]) -> Solution:
-    """A scenario's own optimum, given any schedule of it."""
+def with_foresight(settings: Settings, task: tuple[Case, Floats | None]) -> Solution | None:
+    """A scenario's own optimum, given a schedule of it. With none, that is not wanted."""
     case, known = task
-    return _audited(case, Solver(settings).solve(case.problem, known, known=known))
+    return None if known is None else audited(case, Solver(settings).solve(case.problem, known, known=known))
 
 
 def under_decisions(shared: tuple[Settings, Floats], case: Case) -> Solution:
     settings, decisions = shared
-    return _audited(case, Solver(settings).solve(case.held_to(decisions)))
+    return audited(case, Solver(settings).solve(case.held_to(decisions)))
 
 
 def settled(settings: Settings, task: tuple[Case, Floats]) -> Floats:

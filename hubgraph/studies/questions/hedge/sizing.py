@@ -1,4 +1,4 @@
-"""Sizes for several long scenarios by cutting planes: a small problem chooses them, and each scenario prices them."""
+"""Sizes by cutting planes: a small problem chooses them, and each long scenario prices them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -45,11 +45,13 @@ def sized_plan(
     splits: Sequence[Split],
     years: Residents[WeatherYear],
     objective: Objective,
-    known: Sequence[Floats] | None,
     settings: Settings,
     progress: Progress,
-) -> Plan | None:
-    """Each scenario's design has the sizes, which all share, and its own peaks. None if no plan was found."""
+) -> Plan | Solution:
+    """Each scenario's design has the sizes, which all share, and its own peaks.
+
+    A bare `Solution` says why there is no plan.
+    """
     shared = [
         (own := case.decisions()).with_variables(np.searchsorted(split.columns, own.variables))
         for case, split in zip(cases, splits, strict=True)
@@ -60,12 +62,15 @@ def sized_plan(
     problem, running = problem.with_columns(len(cases), lower=-np.inf)
     problem = objective.over(problem, tail, designs.costs + running)
     master = Master(problem, size, len(cases), gap, Solver(Settings(gap=gap / 10)).solve)
-    for index, planes in enumerate(years.ask(WeatherYear.known_planes, nothing)):
-        for design, cut in planes:
-            places = designs.columns[index]
-            master.learn(index, _spread(design, places, size, 0.0), _in_stack(cut, places, size))
+    known = years.ask(WeatherYear.known_planes, nothing)
+    for index, (planes, places) in enumerate(zip(known, designs.columns, strict=True)):
+        master.learn(
+            [(index, _spread(at, places, size, 0.0), _in_stack(cut, places, size)) for at, cut in planes]
+        )
 
     def operations(design: Floats, surcharge: float) -> list[Cut | Status]:
+        if reason := settings.reason_to_stop():
+            return [reason]
         answers = years.ask(WeatherYear.at, [(own, surcharge) for own in designs.split(design)])
         return [
             own if isinstance(own, str) else _in_stack(own, places, size)
@@ -78,15 +83,20 @@ def sized_plan(
         progress(described(master), 0, 0)
 
     start = None
-    if known is not None:
-        start = designs.joined([x[split.columns] for x, split in zip(known, splits, strict=True)])
+    if all(known):
+        # All were last run at the base's sizes, which are a good first guess even where they fail.
+        start = designs.joined([planes[-1][0] for planes in known])
     status = master.run(operations, watch, start)
     if master.best is None:
-        return None
+        return Solution(status)
     progress("Solving each scenario under the plan", 0, 0)
     columns = [x for x in years.ask(WeatherYear.finished, nothing) if x is not None]
     stopped = status if status in ("time_limit", "interrupted") else "feasible"
-    return Plan(columns, Solution(stopped, bound=master.bound)) if len(columns) == len(cases) else None
+    return (
+        Plan(columns, Solution(stopped, bound=master.bound))
+        if len(columns) == len(cases)
+        else Solution("unknown")
+    )
 
 
 def _spread(values: Floats, places: Ints, size: int, elsewhere: float) -> Floats:
@@ -97,6 +107,8 @@ def _spread(values: Floats, places: Ints, size: int, elsewhere: float) -> Floats
 
 def _in_stack(cut: Cut, places: Ints, size: int) -> Cut:
     fit = cut.fit and Fit(
-        cut.fit.cost, _spread(cut.fit.least, places, size, -np.inf), _spread(cut.fit.most, places, size, np.inf)
+        cut.fit.cost,
+        _spread(cut.fit.least, places, size, -np.inf),
+        _spread(cut.fit.most, places, size, np.inf),
     )
     return replace(cut, slopes=_spread(cut.slopes, places, size, 0.0), fit=fit)

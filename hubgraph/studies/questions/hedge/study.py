@@ -11,14 +11,15 @@ from hubgraph.model.horizon import Key
 from hubgraph.solver.compiled import Schedule
 from hubgraph.solver.findings import Findings
 from hubgraph.solver.problem import Solution
-from hubgraph.solver.stopping import Progress, Settings, interrupted
+from hubgraph.solver.search import Solver
+from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.audit.agreement import audit_agreement
 from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions.hedge.decisions import Case, alike
-from hubgraph.studies.questions.hedge.plan import Plan, stacked_plan
+from hubgraph.studies.questions.hedge.methods import method_for
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.scenario_tasks import Crew, case_of, settled, summary_of
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, audited, case_of, summary_of
 from hubgraph.studies.questions.hedge.worth import Outcomes, base_plan, foreseeing, keeping_base
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.futures import Future, futures, notes_on, refuse_other_starts
@@ -37,18 +38,23 @@ def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) ->
         )
         raise InputError(hub.origin.fault(("uncertainty",), message))
     with workers.ready():
-        cases, base = _compiled(hub, spec.ahead, progress)
+        crew = Crew(workers, progress)
+        cases, base = _compiled(hub, spec.ahead, crew)
         objective = Objective(
             np.array([case.future.probability for case in cases]),
             spec.risk.level if spec.risk else USUAL_LEVEL,
             spec.risk.weight if spec.risk else 0.0,
         )
-        crew = Crew(workers, progress)
         settings.start_clock()
-        kept = keeping_base(base, cases, _until(_FOR_THE_BASE, settings), crew)
-        plan = stacked_plan(cases, objective, kept.columns, _until(_FOR_THE_PLAN, settings), progress)
-        plan = _settled(plan, cases, settings, crew)
-        foreseen = foreseeing(cases, plan.columns, settings, crew)
+        with method_for(cases, settings, crew) as method:
+            method.until(_FOR_THE_BASE)
+            progress("Solving the hub as written", 0, 0)
+            alone = audited(base, Solver(method.settings).solve(base.problem))
+            kept = keeping_base(base, alone, cases, method)
+            method.until(_FOR_THE_PLAN)
+            plan = method.plan(objective, kept.columns)
+            method.until(1.0)
+            foreseen = foreseeing(base, alone, cases, plan.columns, method)
     progress("Auditing", 0, 0)
     schedules = [case.compiled.schedule(x) for case, x in zip(cases, plan.columns, strict=True)]
     audit_agreement(spec.ahead, [case.future for case in cases], schedules)
@@ -57,33 +63,20 @@ def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) ->
     return document("hedge", hub, settings, body)
 
 
-def _until(share: float, settings: Settings) -> Settings:
-    return (
-        settings if settings.time_limit is None else replace(settings, time_limit=settings.time_limit * share)
-    )
-
-
-def _compiled(hub: Hub, ahead: Sequence[str], progress: Progress) -> tuple[list[Case], Case]:
+def _compiled(hub: Hub, ahead: Sequence[str], crew: Crew) -> tuple[list[Case], Case]:
     """The scenarios, and the hub as written."""
     found = futures(hub, same_start=False)
-    cases: list[Case] = []
-    for future in found:
-        if interrupted():
-            raise stopped(Solution("interrupted"))
-        progress("Building the scenarios", len(cases), len(found))
-        cases.append(case_of(future, ahead))
-    cases = alike(cases)
+    crew.progress("Building the model", 0, 0)
+    # Built first, so that forked workers find solph imported.
+    base = case_of(ahead, Future(BASE, 0.0, hub))
+    others = [own for own in found if own.hub.origin.digest != hub.origin.digest]
+    built = dict(zip(others, crew.each("Building the scenarios", case_of, ahead, others), strict=True))
+    if None in built.values():
+        raise stopped(Solution("interrupted"))
+    cases = alike([replace(built.get(own) or base, future=own) for own in found])
     if any(key[0] not in ("size", "built") for key in cases[0].keys):
         refuse_other_starts(hub, found)
-    written = [case for case in cases if case.future.hub.origin.digest == hub.origin.digest]
-    return cases, written[0] if written else case_of(Future(BASE, 0.0, hub), ahead)
-
-
-def _settled(plan: Plan, cases: Sequence[Case], settings: Settings, crew: Crew) -> Plan:
-    tasks = list(zip(cases, plan.columns, strict=True))
-    found = crew.each("Solving each scenario under the plan", settled, settings, tasks)
-    columns = [settled(settings, task) if x is None else x for task, x in zip(tasks, found, strict=True)]
-    return replace(plan, columns=columns)
+    return cases, base
 
 
 def _body(
@@ -96,6 +89,7 @@ def _body(
     gap: float,
 ) -> HedgeDocument:
     costs = np.array([schedule.total("cost") for schedule in schedules])
+    foreseen = foreseen.at_most(costs)
     best = Solution("feasible", costs, objective.at(costs), unit=proof.unit)
     verdict = Findings(gap, best, proof.bound, proof.status if proof.was_stopped else None).verdict()
     status = "optimal" if proof.status == "optimal" else verdict.status
@@ -110,6 +104,11 @@ def _body(
         for position, (case, schedule) in enumerate(zip(cases, schedules, strict=True))
     }
     notes = [*kept.notes, *foreseen.notes]
+    if status == "feasible":
+        notes.append(
+            "The search ended after a fixed amount of work, before the gap asked for was proven. "
+            "With a time limit it goes on until that is reached."
+        )
     if proof.is_local:
         notes.append(
             "Cell losses are linearised around each scenario's schedule, so the optimum is a local one."

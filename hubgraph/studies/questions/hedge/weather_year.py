@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from hubgraph.series.axis import Floats
 from hubgraph.solver.design.cuts import Cut
 from hubgraph.solver.design.master import Master
@@ -30,7 +28,7 @@ def master_gap(settings: Settings) -> float:
 
 
 class WeatherYear:
-    """Every plane that it finds holds whatever is asked of it later, so each question starts from them all."""
+    """A plane that it finds holds whatever is asked later, so each question starts from them all."""
 
     def __init__(self, case: Case, split: Split, settings: Settings) -> None:
         self.case, self.split, self.settings = case, split, replace(settings)
@@ -76,17 +74,21 @@ class WeatherYear:
 
     def under(self, decisions: Floats) -> Solution:
         held = self.case.held_to(decisions)
-        return self._best(held, None) if held.matrix is self.case.problem.matrix else self._whole(held)
+        found = self._best(held, None) if held.matrix is self.case.problem.matrix else None
+        return audited(self.case, found or self._solver().solve(held))
 
-    def with_foresight(self, start: Floats | None) -> Solution:
-        return self._best(self.case.problem, start)
+    def with_foresight(self, start: Floats | None) -> Solution | None:
+        """`start` is a good design. With none, its optimum is not wanted."""
+        if start is None:
+            return None
+        problem = self.case.problem
+        return audited(self.case, self._best(problem, start) or Solver(self.settings).solve(problem))
 
-    def _best(self, problem: Problem, start: Floats | None) -> Solution:
-        """Of the scenario's problem under any narrower bounds on its design."""
+    def _best(self, problem: Problem, start: Floats | None) -> Solution | None:
+        """Of its problem under any narrower bounds on the design. None if the planes do not settle it."""
         gap, design = master_gap(self.settings), replace(self.split, problem=problem).design()
         master = Master.weighted(design, [1.0], gap, Solver(Settings(gap=gap / 10)).solve)
-        for known in self.planes:
-            master.learn(0, *known)
+        master.learn([(0, *known) for known in self.planes])
         self._held = None
 
         def watch(is_best: bool) -> None:
@@ -99,13 +101,8 @@ class WeatherYear:
         if (x := self.finished(None)) is not None:
             found = Solution("optimal", x, problem.objective_at(x), master.bound)
             if found.gap <= max(self.settings.gap, gap):
-                return audited(self.case, found)
-        return self._whole(problem)
-
-    def _whole(self, problem: Problem) -> Solution:
-        is_fixed = np.array_equal(problem.lower[self.split.columns], problem.upper[self.split.columns])
-        solver = self._solver() if is_fixed else Solver(self.settings)
-        return audited(self.case, solver.solve(problem))
+                return found
+        return None
 
     def _solver(self) -> Solver:
         """Warm for the whole problem at a fixed design."""

@@ -1,17 +1,16 @@
 """What hedging is worth: the costs under the base scenario's decisions, and with perfect foresight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hubgraph.documents.hedge import BasePlan
 from hubgraph.series.axis import Floats
 from hubgraph.solver.problem import Solution
-from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.hedge.decisions import Case, differences
+from hubgraph.studies.questions.hedge.methods import Method
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.scenario_tasks import Crew, under_decisions, with_foresight
 
 _UNKNOWN = "The cost of keeping the base scenario's decisions is not known"
 
@@ -36,26 +35,30 @@ class Outcomes:
     def columns(self) -> list[Floats] | None:
         return None if self.costs is None else [own.columns for own in self.found if own]
 
+    def at_most(self, costs: Floats) -> "Outcomes":
+        """Each is found only within the gap, so a schedule from elsewhere may be a little cheaper."""
+        pairs = zip(self.found, costs.tolist(), strict=True)
+        found = [own and replace(own, objective=min(own.objective, cost)) for own, cost in pairs]
+        return replace(self, found=found)
+
     def failing(self, cases: Sequence[Case]) -> list[str]:
         pairs = zip(cases, self.found, strict=True)
         return [case.name for case, own in pairs if own and own.status == "infeasible"]
 
 
-def keeping_base(base: Case, cases: Sequence[Case], settings: Settings, crew: Crew) -> Outcomes:
+def keeping_base(base: Case, alone: Solution, cases: Sequence[Case], method: Method) -> Outcomes:
+    """`alone` is the base's own optimum."""
+
     def unknown(why: str) -> Outcomes:
         return Outcomes([None] * len(cases), [f"{_UNKNOWN}: {why}."])
 
     if any(differences(cases[0], base)):
         return unknown("the hub as written has other things to decide than its scenarios")
-    crew.progress("Solving the hub as written", 0, 0)
-    alone = with_foresight(settings, (base, None))
+    if alone.status in ("infeasible", "unbounded"):
+        return unknown(f"the hub as written is {alone.status}")
     if alone.x is None:
-        is_proven = alone.status in ("infeasible", "unbounded")
-        return unknown(
-            f"the hub as written is {alone.status}" if is_proven else "they were not found in time"
-        )
-    decisions = Case(base.future, base.compiled, cases[0].keys).decisions().at(alone.x)
-    kept = Outcomes(crew.each("Keeping the base's decisions", under_decisions, (settings, decisions), cases))
+        return unknown("they were not found before the search for them ended")
+    kept = Outcomes(method.under(replace(base, keys=cases[0].keys).decisions().at(alone.x)))
     if kept.costs is None and not kept.failing(cases):
         return Outcomes(kept.found, [f"{_UNKNOWN}: not every scenario was solved under them."])
     return kept
@@ -70,17 +73,16 @@ def base_plan(kept: Outcomes, cases: Sequence[Case], objective: Objective) -> Ba
     }
 
 
-def foreseeing(cases: Sequence[Case], known: Sequence[Floats], settings: Settings, crew: Crew) -> Outcomes:
-    tasks: list[tuple[Case, Floats | None]] = list(zip(cases, known, strict=True))
-    found = Outcomes(crew.each("Solving each scenario with foresight", with_foresight, settings, tasks))
+def foreseeing(
+    base: Case, alone: Solution, cases: Sequence[Case], planned: Sequence[Floats], method: Method
+) -> Outcomes:
+    is_known = [case.compiled is base.compiled and alone.x is not None for case in cases]
+    solved = method.with_foresight([None if known else x for known, x in zip(is_known, planned, strict=True)])
+    found = Outcomes([alone if known else own for known, own in zip(is_known, solved, strict=True)])
     if found.costs is not None:
         return found
-    unbounded = [
-        case.name for case, own in zip(cases, found.found, strict=True) if own and own.status == "unbounded"
-    ]
-    why = (
-        f'the scenario "{unbounded[0]}" would earn without limit'
-        if unbounded
-        else "not every scenario was solved"
-    )
+    why = "not every scenario was solved on its own"
+    for case, own in zip(cases, found.found, strict=True):
+        if own and own.status == "unbounded":
+            why = f'the scenario "{case.name}" would earn without limit'
     return Outcomes(found.found, [f"The cost with perfect foresight is not known: {why}."])

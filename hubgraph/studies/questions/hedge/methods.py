@@ -1,0 +1,115 @@
+"""The two ways to solve a study's scenarios: stacked into one problem, or by cutting planes."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from hubgraph.series.axis import Floats
+from hubgraph.solver.design.split import Split
+from hubgraph.solver.problem import Solution
+from hubgraph.solver.stopping import Settings
+from hubgraph.studies.failure.explanation import stopped
+from hubgraph.studies.parallel.residents import Residents, settle
+from hubgraph.studies.questions.hedge.conflict import no_plan
+from hubgraph.studies.questions.hedge.decisions import Case
+from hubgraph.studies.questions.hedge.plan import Plan, stacked_plan
+from hubgraph.studies.questions.hedge.risk import Objective
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, settled, under_decisions, with_foresight
+from hubgraph.studies.questions.hedge.sizing import sized_plan, splits_of
+from hubgraph.studies.questions.hedge.weather_year import WeatherYear
+
+_MOST_STACKED = 200_000
+"""Columns. Beyond that, a stacked problem is tried only if there is no plan, or a time limit."""
+
+
+class Method:
+    """Stacks the scenarios for the plan, and solves each afresh for all else."""
+
+    def __init__(self, cases: Sequence[Case], settings: Settings, crew: Crew) -> None:
+        self.cases, self.settings, self.crew = cases, settings, crew
+        self._whole_time = settings.time_limit
+
+    def until(self, share: float) -> None:
+        """What follows must end by this share of any time limit."""
+        self.settings = replace(self.settings, time_limit=self._whole_time and self._whole_time * share)
+
+    def under(self, decisions: Floats) -> Sequence[Solution | None]:
+        shared = (self.settings, decisions)
+        return self.crew.each("Keeping the base's decisions", under_decisions, shared, self.cases)
+
+    def plan(self, objective: Objective, known: Sequence[Floats] | None) -> Plan:
+        plan = stacked_plan(self.cases, objective, known, self.settings, self.crew.progress)
+        tasks = list(zip(self.cases, plan.columns, strict=True))
+        found = self.crew.each("Solving each scenario under the plan", settled, self.settings, tasks)
+        columns = [
+            settled(self.settings, task) if x is None else x for task, x in zip(tasks, found, strict=True)
+        ]
+        return replace(plan, columns=columns)
+
+    def with_foresight(self, known: Sequence[Floats | None]) -> Sequence[Solution | None]:
+        """Of the scenarios for which a schedule is given."""
+        tasks = list(zip(self.cases, known, strict=True))
+        return self.crew.each("Solving each scenario with foresight", with_foresight, self.settings, tasks)
+
+
+class CuttingPlanes(Method):
+    """Where only sizes are decided ahead. Each scenario stays warm on its worker."""
+
+    def __init__(
+        self,
+        cases: Sequence[Case],
+        settings: Settings,
+        crew: Crew,
+        splits: Sequence[Split],
+        years: Residents[WeatherYear],
+    ) -> None:
+        super().__init__(cases, settings, crew)
+        self._splits, self._years = splits, years
+
+    def until(self, share: float) -> None:
+        super().until(share)
+        self._years.ask(WeatherYear.until, [self.settings.time_limit] * len(self.cases))
+
+    def under(self, decisions: Floats) -> Sequence[Solution | None]:
+        self.crew.progress("Keeping the base's sizes", 0, 0)
+        return self._years.ask(WeatherYear.under, [decisions] * len(self.cases))
+
+    def plan(self, objective: Objective, known: Sequence[Floats] | None) -> Plan:
+        cases, settings, progress = self.cases, self.settings, self.crew.progress
+        found = sized_plan(cases, self._splits, self._years, objective, settings, progress)
+        if isinstance(found, Solution):
+            if found.status == "infeasible":
+                raise no_plan(cases, found, settings, progress)
+            if found.was_stopped and known is None:
+                raise stopped(found)
+            return super().plan(objective, known)
+        costs = np.array([case.problem.objective_at(x) for case, x in zip(cases, found.columns, strict=True)])
+        if Solution("feasible", None, objective.at(costs), found.proof.bound).gap <= settings.gap:
+            return found
+        is_large = sum(len(case.problem.cost) for case in cases) > _MOST_STACKED
+        if found.proof.was_stopped or (is_large and settings.time_limit is None):
+            return found
+        # The cutting planes relax on/off choices, which the stacked problem does not.
+        stacked = super().plan(objective, found.columns)
+        return replace(
+            stacked, proof=replace(stacked.proof, bound=max(stacked.proof.bound, found.proof.bound))
+        )
+
+    def with_foresight(self, known: Sequence[Floats | None]) -> Sequence[Solution | None]:
+        if self.settings.reason_to_stop():
+            return [None] * len(known)
+        self.crew.progress("Sizing each scenario with foresight", 0, 0)
+        starts = [None if x is None else x[own.columns] for x, own in zip(known, self._splits, strict=True)]
+        return self._years.ask(WeatherYear.with_foresight, starts)
+
+
+@contextmanager
+def method_for(cases: Sequence[Case], settings: Settings, crew: Crew) -> Iterator[Method]:
+    if (splits := splits_of(cases, settings)) is None:
+        yield Method(cases, settings, crew)
+        return
+    years = [WeatherYear(case, split, settings) for case, split in zip(cases, splits, strict=True)]
+    with settle(crew.workers, years) as residents:
+        yield CuttingPlanes(cases, settings, crew, splits, residents)
