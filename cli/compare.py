@@ -36,11 +36,15 @@ from .running import Run
 @click.option(
     "--extra-cost", type=float, metavar="AMOUNT", help="For --study envelope, in place of --budget."
 )
+@click.option(
+    "--years", type=int, metavar="N", help="The business case's period.  [default: the longest lifetime]"
+)
+@click.option("--interest", metavar="RATE", help="Its discount rate, such as 5%.  [default: that of the sizes]")
 @options.trade_off
 @options.results
 @options.parallel
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
-    """Set a topology's scenarios side by side."""
+    """Set a topology's scenarios side by side, and say whether their investments pay."""
     source = click.get_current_context().get_parameter_source
     for study, keys in (
         ("envelope", ["budget", "extra_cost"]),

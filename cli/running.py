@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -11,7 +12,7 @@ import click
 
 import hubgraph
 from hubgraph import InputError
-from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import WARNING, Fault
 from hubgraph.views.text import printable
 
@@ -93,6 +94,7 @@ class Run:
     time_limit: float | None
     solver: str
     output: Path | None
+    table_format: TableFormat | None
     report: Path | None
     as_json: bool
 
@@ -109,15 +111,19 @@ class Run:
     def __call__(self, kind: str, study: Callable[..., "Result"], *, saves_itself: bool = False) -> "Result":
         from hubgraph.views.folder import check_folder, to_json
 
-        page = self._page()
+        page, table_format = self._page(), self.table_format or "csv"
         if self.output is not None:
-            check_folder(self.output, kind)
+            check_folder(self.output, kind, table_format)
+        elif self.table_format is not None:
+            raise InputError("--format is that of the saved tables, so it needs -o DIR.")
+        if saves_itself:
+            study = partial(study, format=table_format)
         with progress_options() as shown:
             result = study(gap=self.gap, time_limit=self.time_limit, solver=self.solver, **shown)
             if shown:
                 shown["progress"]("Writing", 0, 0)
             if self.output is not None and not saves_itself:
-                result.save(self.output)
+                result.save(self.output, table_format)
             if page is not None:
                 result.report(page)
         if self.as_json:

@@ -7,9 +7,11 @@ from typing import Literal, Unpack
 from hubgraph.api.studies import SolveOptions, batch_for, budgets, saved, unpacked
 from hubgraph.api.topologies import names
 from hubgraph.errors import InputError
+from hubgraph.documents.common import TableFormat
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches import compare as comparing
 from hubgraph.studies.batches.batch import Question, Study
+from hubgraph.studies.batches.business_case import Terms
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions import envelope as enveloping
 from hubgraph.studies.questions import pareto as trading_off
@@ -30,12 +32,18 @@ def compare(
     objectives: Sequence[str] = ("cost", "emissions"),
     points: int = 20,
     weights: Sequence[float] = (1, 1),
+    years: int | None = None,
+    interest: float | str | None = None,
     folder: str | Path | None = None,
+    format: TableFormat = "csv",
     workers: int | None = 1,
     scheduler: str | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result:
-    """Scenarios side by side: their cheapest schedules, their envelopes, or their TOPSIS choices."""
+    """Scenarios side by side: their cheapest schedules, their envelopes, or their TOPSIS choices.
+
+    `years` and `interest` are the period and the discount rate of the business case.
+    """
     settings, progress = unpacked(options)
     questions: dict[str, Question] = {
         "solve": None,
@@ -46,11 +54,12 @@ def compare(
         raise InputError(f'the study is one of {", ".join(questions)}, not "{study}".')
     if extra_cost is not None and study != "envelope":
         raise InputError('an extra cost needs the study "envelope".')
+    terms = Terms.given(years, interest)
     batch = batch_for(
-        "compare", Study(settings, questions[study]), Workers(workers, scheduler), folder, progress
+        "compare", Study(settings, questions[study]), Workers(workers, scheduler), folder, progress, format
     )
     with graceful_interrupt():
         summary = comparing.compare(
-            Topology.read(path), names(scenarios), base, as_overrides(overrides), batch
+            Topology.read(path), names(scenarios), base, as_overrides(overrides), batch, terms
         )
-    return saved(summary, folder)
+    return saved(summary, folder, format)

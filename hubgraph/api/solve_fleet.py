@@ -6,6 +6,7 @@ from typing import Unpack
 
 from hubgraph.api.studies import SolveOptions, batch_for, rolling, saved, unpacked
 from hubgraph.errors import InputError
+from hubgraph.documents.common import TableFormat
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches.batch import Study
 from hubgraph.studies.batches.fleet import fleet
@@ -21,6 +22,7 @@ def solve_fleet(
     window: str | int | None = None,
     lookahead: str | int | None = None,
     folder: str | Path | None = None,
+    format: TableFormat = "csv",
     workers: int | None = 1,
     scheduler: str | None = None,
     **options: Unpack[SolveOptions],
@@ -30,8 +32,7 @@ def solve_fleet(
     if not hubs:
         raise InputError("a fleet needs at least one hub.")
     study = Study(settings, rolling(window, lookahead), prices, whole=folder is not None)
-    batch = batch_for("fleet", study, Workers(workers, scheduler), folder, progress)
+    batch = batch_for("fleet", study, Workers(workers, scheduler), folder, progress, format)
     with graceful_interrupt():
-        return saved(
-            fleet(hubs, batch, lambda name, site: Result(site).save(Path(folder or "") / name)), folder
-        )
+        summary = fleet(hubs, batch, lambda name, site: Result(site).save(Path(folder or "") / name, format))
+        return saved(summary, folder, format)

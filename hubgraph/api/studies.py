@@ -6,7 +6,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import InputError
 from hubgraph.solver.stopping import Progress, Settings, silently
 from hubgraph.studies.batches.batch import Batch, Study
@@ -45,16 +45,16 @@ def budgets(budget: float | Iterable[float] | None) -> list[float]:
     return [] if budget is None else [float(own) for own in np.atleast_1d(np.array(budget))]
 
 
-def saved(summary: ResultDocument, folder: str | Path | None) -> Result:
+def saved(summary: ResultDocument, folder: str | Path | None, table_format: TableFormat = "csv") -> Result:
     result = Result(summary)
     if folder is not None:
-        result.save(folder)
+        result.save(folder, table_format)
     return result
 
 
 def batch_for(
-    kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress
+    kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress, table_format: TableFormat = "csv"
 ) -> Batch:
     if folder is not None:
-        check_folder(Path(folder), kind)
+        check_folder(Path(folder), kind, table_format)
     return Batch(study, workers, None if folder is None else Path(folder), progress)

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from hubgraph.api.studies import SolveOptions, batch_for, saved, unpacked
 from hubgraph.api.topologies import names
+from hubgraph.documents.common import TableFormat
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches import sweep as sweeping
 from hubgraph.studies.batches.batch import Study
@@ -23,6 +24,7 @@ def sweep(
     scenario: str | Iterable[str] | None = None,
     overrides: Changes = None,
     folder: str | Path | None = None,
+    format: TableFormat = "csv",
     workers: int | None = 1,
     scheduler: str | None = None,
     **options: Unpack[SolveOptions],
@@ -40,8 +42,8 @@ def sweep(
             for text in texts
         ]
     variants = sweeping.Variants(Topology.read(path), names(scenario), as_overrides(overrides))
-    batch = batch_for("sweep", Study(settings), Workers(workers, scheduler), folder, progress)
+    batch = batch_for("sweep", Study(settings), Workers(workers, scheduler), folder, progress, format)
     with graceful_interrupt():
         if target is None:
-            return saved(sweeping.sweep(variants, parameters, batch), folder)
-        return saved(sweeping.search(variants, parameters, sweeping.Target(target), batch), folder)
+            return saved(sweeping.sweep(variants, parameters, batch), folder, format)
+        return saved(sweeping.search(variants, parameters, sweeping.Target(target), batch), folder, format)

@@ -1,6 +1,6 @@
 """What every result holds."""
 
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from hubgraph.documents.outline import Outline
 
@@ -9,6 +9,8 @@ Series = list[float]
 
 SeriesWithHoles = list[float | None]
 """Null where the value was not asked for, or not found."""
+
+TableFormat = Literal["csv", "parquet"]
 
 
 class Input(TypedDict):
@@ -34,7 +36,9 @@ class Stamp(TypedDict, total=False):
     solver: SolverSettings
     versions: dict[str, str]
     tables: list[str]
-    """In a saved result only: the CSV files beside it."""
+    """In a saved result only: the tables beside it."""
+    table_format: TableFormat
+    """Theirs, unless it is CSV."""
 
 
 class ResultDocument(Stamp):

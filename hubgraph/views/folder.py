@@ -1,4 +1,4 @@
-"""A result's folder: `summary.json`, which holds all of it, and a CSV file for each table."""
+"""A result's folder: `summary.json`, which holds all of it, and a file for each table."""
 
 import json
 import os
@@ -6,27 +6,26 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import cast
 
-import pandas as pd
-
-from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import InputError
 from hubgraph.version import RESULT_FORMAT
 from hubgraph.views.kinds.registry import KINDS, view_of
+from hubgraph.views.table_files import check_format, write_csv, write_parquet
 from hubgraph.whole_files import replacing
 
 SUMMARY = "summary.json"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_json(result: Mapping[str, object]) -> str:
     return json.dumps(result, ensure_ascii=False)
 
 
-def check_folder(folder: Path, kind: str) -> list[Path]:
+def check_folder(folder: Path, kind: str, table_format: TableFormat = "csv") -> list[Path]:
     """Refuse a folder that cannot be written, or holds others' files of our names.
 
     Returns an earlier result's.
     """
+    check_format(table_format)
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))  # noqa: PTH110
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(
@@ -34,15 +33,9 @@ def check_folder(folder: Path, kind: str) -> list[Path]:
         )
     if nearest != folder:
         return []
-    earlier: list[Path] = []
-    try:
-        before = read_folder(folder)
-        earlier = [folder / SUMMARY] + [
-            folder / f"{name}.csv" for name in KINDS[before["kind"]].table_names() if name in before["tables"]
-        ]
-    except (InputError, KeyError):
-        pass
-    for path in [folder / SUMMARY] + [folder / f"{name}.csv" for name in KINDS[kind].table_names()]:
+    earlier = _files_of_earlier_result(folder)
+    ours = [folder / SUMMARY] + [folder / f"{name}.{table_format}" for name in KINDS[kind].table_names()]
+    for path in ours:
         if path.exists() and path not in earlier:
             raise InputError(
                 f"{path} is not from an earlier result, and might be overwritten. Choose another folder."
@@ -50,40 +43,39 @@ def check_folder(folder: Path, kind: str) -> list[Path]:
     return earlier
 
 
-def write_folder(result: ResultDocument, folder: Path) -> None:
-    earlier = check_folder(folder, result["kind"])
-    made = view_of(result).tables()
+def _files_of_earlier_result(folder: Path) -> list[Path]:
+    """Only names that we could have written, whatever its summary says."""
+    try:
+        before = read_folder(folder)
+        names = [name for name in KINDS[before["kind"]].table_names() if name in before["tables"]]
+    except (InputError, KeyError, TypeError):
+        return []
+    extension = "parquet" if before.get("table_format") == "parquet" else "csv"
+    return [folder / SUMMARY] + [folder / f"{name}.{extension}" for name in names]
+
+
+def write_folder(result: ResultDocument, folder: Path, table_format: TableFormat = "csv") -> None:
+    earlier = check_folder(folder, result["kind"], table_format)
+    made, is_ascii = view_of(result).tables(), not _is_foreign(result)
+    summary = {key: own for key, own in result.items() if key != "table_format"} | {"tables": list(made)}
+    if table_format != "csv":
+        summary["table_format"] = table_format
     with replacing(folder) as draft:
         draft.mkdir()
         for name, table in made.items():
-            # The mark makes Excel read the names as UTF-8.
-            _as_text(table).to_csv(
-                draft / f"{name}.csv", index=False, encoding="utf-8-sig" if _is_foreign(result) else "utf-8"
-            )
-        (draft / SUMMARY).write_text(to_json({**result, "tables": list(made)}), encoding="utf-8")
+            if table_format == "csv":
+                write_csv(table, draft / f"{name}.csv", is_ascii=is_ascii)
+            else:
+                write_parquet(table, draft / f"{name}.parquet")
+        (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
+        written = {path.name for path in draft.iterdir()}
     for path in earlier:
-        if path.name != SUMMARY and path.stem not in made:
+        if path.name not in written:
             path.unlink(missing_ok=True)
 
 
 def _is_foreign(result: ResultDocument) -> bool:
     return not to_json({key: result.get(key) for key in ("hub", "cases", "costs")}).isascii()
-
-
-def _no_formula(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
-
-
-def _as_text(table: pd.DataFrame) -> pd.DataFrame:
-    """A spreadsheet takes text that starts with = for a formula, unless an apostrophe comes first."""
-    table = table.copy()
-    for name, column in table.items():
-        if not pd.api.types.is_numeric_dtype(column):
-            # A year repeats its names and times, so each distinct value is turned into text once.
-            codes, distinct = pd.factorize(column)
-            texts = [str(cell) if isinstance(cell, pd.Timestamp) else _no_formula(cell) for cell in distinct]
-            table[name] = pd.Series([*texts, None], dtype=object).to_numpy()[codes]
-    return table.rename(columns=_no_formula)
 
 
 def read_folder(folder: Path) -> ResultDocument:

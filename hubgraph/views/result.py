@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
-from hubgraph.documents.common import ResultDocument
+from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import InputError
 from hubgraph.topology.outline import axis_of
 from hubgraph.views.folder import read_folder, write_folder
@@ -54,9 +54,9 @@ class Result:
         origin = {key: self[key] for key in ("format", "input", "solver", "versions")}
         return Dispatch({**held, **origin})
 
-    def save(self, folder: str | Path) -> None:
-        """Write `summary.json` and the tables as CSV files, all or nothing."""
-        write_folder(self._document, Path(folder))
+    def save(self, folder: str | Path, format: TableFormat = "csv") -> None:
+        """Write `summary.json` and the tables as CSV or Parquet files, all or nothing."""
+        write_folder(self._document, Path(folder), format)
 
     def charts(self) -> "dict[str, altair.TopLevelMixin]":
         """The report's charts by name. Each shows in a notebook, and has `save` for SVG, PNG and PDF."""
