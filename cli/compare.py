@@ -39,7 +39,9 @@ from .running import Run
 @click.option(
     "--years", type=int, metavar="N", help="The business case's period.  [default: the longest lifetime]"
 )
-@click.option("--interest", metavar="RATE", help="Its discount rate, such as 5%.  [default: that of the sizes]")
+@click.option(
+    "--interest", metavar="RATE", help="Its discount rate, such as 5%.  [default: that of the sizes]"
+)
 @options.trade_off
 @options.results
 @options.parallel

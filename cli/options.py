@@ -66,7 +66,10 @@ results = _together(
     solving,
     click.option("-o", "--output", type=PATH, metavar="DIR", help="Write summary.json and the tables here."),
     click.option(
-        "--format", "table_format", type=click.Choice(["csv", "parquet"]), help="Of those tables.  [default: csv]"
+        "--format",
+        "table_format",
+        type=click.Choice(["csv", "parquet"]),
+        help="Of those tables.  [default: csv]",
     ),
     click.option(
         "--report",

@@ -6,8 +6,8 @@ from typing import Literal, Unpack
 
 from hubgraph.api.studies import SolveOptions, batch_for, budgets, saved, unpacked
 from hubgraph.api.topologies import names
-from hubgraph.errors import InputError
 from hubgraph.documents.common import TableFormat
+from hubgraph.errors import InputError
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches import compare as comparing
 from hubgraph.studies.batches.batch import Question, Study

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Unpack
 
 from hubgraph.api.studies import SolveOptions, batch_for, rolling, saved, unpacked
-from hubgraph.errors import InputError
 from hubgraph.documents.common import TableFormat
+from hubgraph.errors import InputError
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches.batch import Study
 from hubgraph.studies.batches.fleet import fleet

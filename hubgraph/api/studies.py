@@ -53,7 +53,12 @@ def saved(summary: ResultDocument, folder: str | Path | None, table_format: Tabl
 
 
 def batch_for(
-    kind: str, study: Study, workers: Workers, folder: str | Path | None, progress: Progress, table_format: TableFormat = "csv"
+    kind: str,
+    study: Study,
+    workers: Workers,
+    folder: str | Path | None,
+    progress: Progress,
+    table_format: TableFormat = "csv",
 ) -> Batch:
     if folder is not None:
         check_folder(Path(folder), kind, table_format)

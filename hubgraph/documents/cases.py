@@ -2,6 +2,7 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from hubgraph.documents.business import Assumptions, BusinessCase, Investment
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.envelope import TieBounds
 from hubgraph.documents.outline import TimeOutline, UnitNames
@@ -25,6 +26,9 @@ class _CaseKeys(TypedDict, total=False):
     costs: dict[str, float]
     curtailment: float
     sizes: dict[str, float]
+    capital: float
+    investments: dict[str, Investment]
+    yearly_operating_cost: float
     emissions: float
     traded: float
     imported: dict[str, float]
@@ -34,6 +38,7 @@ class _CaseKeys(TypedDict, total=False):
     # Against the base of a comparison.
     change: dict[str, float]
     change_percent: dict[str, float | None]
+    business_case: BusinessCase
     # In a comparison of envelopes.
     ties: dict[str, TieBounds]
     budget: float | None
@@ -66,6 +71,8 @@ class CasesDocument(BatchState):
 class CompareDocument(CasesDocument):
     study: str
     base: str
+    assumptions: NotRequired[Assumptions]
+    """Of the cases' `business_case`."""
 
 
 class Least(TypedDict):

@@ -2,8 +2,12 @@
 
 from typing import NotRequired, TypedDict
 
+from hubgraph.documents.business import Investment
 from hubgraph.documents.common import ResultDocument, Series
 from hubgraph.documents.state import SavedTrack, State
+
+Bill = dict[str, dict[str, float]]
+"""By month, such as `2025-01`, then by account."""
 
 # `from` is a keyword, which the class syntax cannot name.
 CarbonTier = TypedDict(
@@ -145,6 +149,12 @@ class DispatchDocument(ResultDocument):
     total_cost: float
     costs: dict[str, float]
     costs_by_node: dict[str, dict[str, float]]
+    bill: NotRequired[Bill]
+    bill_by_charge: NotRequired[dict[str, dict[str, dict[str, float]]]]
+    """By month, edge and name. These amounts are a part of `bill`."""
+    capital: NotRequired[float]
+    """Paid once."""
+    investments: NotRequired[dict[str, Investment]]
     carbon: CarbonSummary
     curtailment: float
     curtailment_by_node: dict[str, float]

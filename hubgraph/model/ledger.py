@@ -52,3 +52,13 @@ class Ledger:
             due = float(entry.at(columns)[entry.steps < steps].sum())
             lines[entry.line] = lines.get(entry.line, 0.0) + due
         return lines
+
+    def costs_by_step(self, columns: Floats, steps: int) -> dict[tuple[str, str], Floats]:
+        """By account and node: what falls due in each of the first `steps` steps."""
+        costs: dict[tuple[str, str], Floats] = {}
+        for entry in self.entries:
+            if entry.line[0] == "cost":
+                within = entry.steps < steps
+                due = costs.setdefault(entry.line[1:], np.zeros(steps))
+                np.add.at(due, entry.steps[within], entry.at(columns)[within])
+        return costs

@@ -21,7 +21,10 @@ class RowGroup:
 
 @dataclass(frozen=True)
 class Schedule:
-    """Every named series of a solution, and the ledger's lines."""
+    """Every named series of a solution, and the ledger's lines.
+
+    The series ("due", account, node) is the cost that falls due in each step.
+    """
 
     series: dict[Key, Floats]
     lines: dict[Line, float]
@@ -45,9 +48,10 @@ class Compiled:
 
     def schedule(self, x: Floats, due_within: int | None = None) -> Schedule:
         series = {key: vector.at(x) for key, vector in self.series.items()}
-        return Schedule(
-            series, self.ledger.settle(x, self.horizon.size if due_within is None else due_within)
-        )
+        steps = self.horizon.size if due_within is None else due_within
+        for line, due in self.ledger.costs_by_step(x, steps).items():
+            series["due", *line] = np.pad(due, (0, self.horizon.size - steps))
+        return Schedule(series, self.ledger.settle(x, steps))
 
     def net(self, signs: dict[str, float]) -> Linear:
         """A signed sum of flows."""

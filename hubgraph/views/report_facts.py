@@ -7,6 +7,7 @@ from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
 from hubgraph.documents.outline import Outline
 from hubgraph.topology.outline import axis_of
+from hubgraph.views.bill_rows import by_account, by_charge, month_rows
 from hubgraph.views.charge_rows import charge_rows
 from hubgraph.views.charts.figure import NOISE, Units
 from hubgraph.views.charts.time_scale import duration
@@ -39,6 +40,8 @@ def of_schedule(schedule: DispatchDocument) -> Iterator[Headline]:
     hub, carbon = schedule["hub"], schedule["carbon"]
     units, currency = Units.of(hub["units"]), hub["units"]["currency"] or ""
     yield Headline("Total cost", schedule["total_cost"], currency)
+    if capital := schedule.get("capital"):
+        yield Headline("Capital, paid once", capital, currency)
     if carbon["emissions_by_source"]:
         yield Headline("Emissions", carbon["emissions"], units.carbon)
     if carbon["periods"]:
@@ -78,6 +81,9 @@ def schedule_tables(schedule: DispatchDocument) -> Iterator[ReportTable]:
         ["Edge", "Charge", "Period", "Highest charged", "Unit", f"Cost ({units.money})"],
         charge_rows(schedule),
     )
+    for by, bill in (("account", by_account(schedule)), ("tariff charge", by_charge(schedule))):
+        items, rows = month_rows(bill)
+        yield ReportTable(f"Bill by {by} ({units.money})", ["Month", *items, "Total"], rows)
     edges = schedule["hub"]["edges"]
     yield ReportTable(
         "Flows",

@@ -22,6 +22,7 @@ from hubgraph.studies.questions.dispatch import dispatch
 from hubgraph.studies.questions.envelope import EnvelopeQuestion, envelope
 from hubgraph.studies.questions.pareto import ParetoQuestion, pareto
 from hubgraph.studies.questions.rolling import Windows, roll
+from hubgraph.studies.results.investments import yearly_operating_cost
 from hubgraph.topology.hub import Hub
 from hubgraph.version import __version__
 from hubgraph.whole_files import replacing
@@ -94,6 +95,9 @@ def figures(answer: Answer) -> Case:
         "costs": schedule["costs"],
         "curtailment": schedule["curtailment"],
         "sizes": schedule["sizes"],
+        "capital": schedule.get("capital", 0.0),
+        "investments": schedule.get("investments", {}),
+        "yearly_operating_cost": yearly_operating_cost(schedule, dt * result["hub"]["time"]["steps"]),
         "emissions": schedule["carbon"]["emissions"],
         "traded": schedule["carbon"]["traded"],
         "imported": {tie: sum(flow) * dt for tie, flow in by_tie("import").items()},

@@ -9,6 +9,7 @@ from hubgraph.documents.cases import Case, CompareDocument
 from hubgraph.documents.envelope import QUANTITIES, TieBounds, band
 from hubgraph.errors import Fault, InputError, suggest
 from hubgraph.studies.batches.batch import Batch
+from hubgraph.studies.batches.business_case import Terms, appraise
 from hubgraph.studies.questions.envelope import EnvelopeQuestion
 from hubgraph.studies.questions.pareto import ParetoQuestion
 from hubgraph.studies.results.documents import document
@@ -22,7 +23,12 @@ _COMPARED: Final = ("total_cost", "emissions", "curtailment")
 
 
 def compare(
-    topology: Topology, names: Sequence[str], base: str | None, settings: Sequence[Override], batch: Batch
+    topology: Topology,
+    names: Sequence[str],
+    base: str | None,
+    settings: Sequence[Override],
+    batch: Batch,
+    terms: Terms,
 ) -> CompareDocument:
     """A name may join scenarios with `+`. With no names: the topology as written, and each scenario."""
     if not names and not topology.scenarios:
@@ -62,6 +68,11 @@ def compare(
             row["mean_width"] = {tie: _mean_widths(bounds) for tie, bounds in row["ties"].items()}
     study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")
     body: CompareDocument = {**batch.state(rows), "study": study, "base": reference["name"], "cases": rows}
+    hours = {name: hub.axis.steps * hub.axis.dt for name, hub in hubs.items()}
+    assumptions, notes = appraise(rows, reference, hours, terms)
+    body["notes"] += notes
+    if assumptions:
+        body["assumptions"] = assumptions
     return document("compare", hubs[reference["name"]], batch.study.settings, body)
 
 

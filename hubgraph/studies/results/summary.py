@@ -6,10 +6,12 @@ from hubgraph.documents.common import Series
 from hubgraph.documents.dispatch import CellLossSummary, DispatchDocument, NominationSummary, ReserveSummary
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.audit import audit
+from hubgraph.studies.results.bill import bill, bill_by_charge
 from hubgraph.studies.results.carbon_position import carbon_summary
 from hubgraph.studies.results.charges import charges, short_peaks
 from hubgraph.studies.results.course import Course
 from hubgraph.studies.results.documents import listed
+from hubgraph.studies.results.investments import investments
 from hubgraph.studies.results.replay import level_error
 from hubgraph.studies.results.response_summary import demand_summaries
 from hubgraph.studies.results.site_summary import (
@@ -45,6 +47,7 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         if line[0] == "curtailment"
     }
     charged = charges(hub, schedule)
+    invested = investments(hub, schedule)
     cell_losses = _cell_losses(hub, schedule)
     tracks = Course(hub, schedule.series, schedule.solves > 1).tracks()
     return {
@@ -53,6 +56,10 @@ def summarise(hub: Hub, schedule: Schedule, status: str, gap: float | None) -> D
         "total_cost": sum(costs.values()) + 0.0,
         "costs": costs,
         "costs_by_node": by_node,
+        "bill": bill(hub, schedule, charged),
+        "bill_by_charge": bill_by_charge(hub.axis, charged),
+        "capital": sum(own["capital"] or 0.0 for own in invested.values()) + 0.0,
+        "investments": invested,
         "carbon": carbon_summary(hub, schedule),
         "curtailment": sum(curtailed.values()) + 0.0,
         "curtailment_by_node": curtailed,

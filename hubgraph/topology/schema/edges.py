@@ -141,17 +141,18 @@ class Size(Section):
 
     def unit_cost(self, axis: TimeAxis) -> float:
         yearly = (self.yearly_cost or 0.0) * axis.steps * axis.dt / HOURS_A_YEAR
-        return (self.cost or 0.0) + (self.capital_cost or 0.0) * self._share_of_capital(axis) + yearly
+        return (self.cost or 0.0) + (self.capital_cost or 0.0) * self.share_of_capital(axis) + yearly
 
     def curve(self, axis: TimeAxis) -> tuple[Floats, Floats]:
         """The sizes of the cost curve, and their costs for the horizon."""
         sizes, costs = np.array(self.points).T
-        return sizes, costs * (1.0 if self.cost_curve else self._share_of_capital(axis))
+        return sizes, costs * (1.0 if self.cost_curve else self.share_of_capital(axis))
 
     def building_cost(self, axis: TimeAxis) -> float:
-        return (self.fixed_cost or 0.0) + (self.fixed_capital_cost or 0.0) * self._share_of_capital(axis)
+        return (self.fixed_cost or 0.0) + (self.fixed_capital_cost or 0.0) * self.share_of_capital(axis)
 
-    def _share_of_capital(self, axis: TimeAxis) -> float:
+    def share_of_capital(self, axis: TimeAxis) -> float:
+        """The horizon's part of the annuity that repays 1."""
         if self.lifetime is None:
             return 0.0
         repaid = -float(np.expm1(-self.lifetime * np.log1p(self.interest or 0.0)))

@@ -95,7 +95,7 @@ def _cell(value: object) -> object:
 
 
 def cases_table(result: CasesDocument) -> pd.DataFrame:
-    plain = ("status", "meets_target", "total_cost", "emissions", "traded", "curtailment", "gap")
+    plain = ("status", "meets_target", "total_cost", "emissions", "traded", "curtailment", "gap", "capital")
     grouped = ("change", "change_percent", "costs", "sizes", "imported", "exported", "peak_import")
     rows = []
     cases: Sequence[Mapping[str, Any]] = result["cases"]

@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from hubgraph.documents.cases import Case, CompareDocument
+from hubgraph.views.business_rows import business_report, business_table, business_text, cash_flows_table
 from hubgraph.views.charts import cases as case_charts
+from hubgraph.views.charts.business import earning_back
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.folding import folded_cases
 from hubgraph.views.kinds.cases import CasesView, cases_table
 from hubgraph.views.kinds.envelope import bounds_table
 from hubgraph.views.kinds.pareto import front_table
 from hubgraph.views.kinds.view import Section, TableMakers
-from hubgraph.views.report_facts import Headline
+from hubgraph.views.report_facts import Headline, ReportTable
 from hubgraph.views.text import Block, Cell, Table, printable
 
 
@@ -23,7 +25,13 @@ class CompareView(CasesView[CompareDocument]):
 
     @staticmethod
     def own_tables() -> TableMakers[CompareDocument]:
-        return {"cases": cases_table, "bounds": _bounds, "front": _fronts}
+        return {
+            "cases": cases_table,
+            "bounds": _bounds,
+            "front": _fronts,
+            "business_case": business_table,
+            "cash_flows": cash_flows_table,
+        }
 
     def text(self) -> Iterator[Block]:
         cases = self.result["cases"]
@@ -35,6 +43,7 @@ class CompareView(CasesView[CompareDocument]):
         for case in cases:
             if case["status"] not in ("optimal", "feasible"):
                 yield f"\n{printable(case['name'])}: {case.get('message', case['status'])}"
+        yield from business_text(self.result)
 
     def _rows(self) -> Iterator[list[Cell]]:
         cases = folded_cases(self.result)["cases"]
@@ -47,6 +56,8 @@ class CompareView(CasesView[CompareDocument]):
         for account in case_charts.members(cases, "costs"):
             yield row(f"  {account}", "costs", account, absent=0.0)
         yield row(against, "change_percent", "total_cost")
+        if any(case.get("capital") for case in cases):
+            yield row(labels.priced("capital"), "capital")
         for key, unit in (("emissions", labels.carbon), ("curtailment", labels.energy)):
             if any(abs(_figure_at(case, [key]) or 0) > 1e-9 for case in cases):
                 yield row(f"{key} {unit}", key)
@@ -62,10 +73,15 @@ class CompareView(CasesView[CompareDocument]):
     def headlines(self) -> list[Headline]:
         return [self.solved_headline(), *self.extreme_headlines()]
 
+    def report_tables(self) -> Iterator[ReportTable]:
+        yield from super().report_tables()
+        yield from business_report(self.result)
+
     def charts(self, timeline: Timeline) -> Iterator[Section]:
         yield "Envelopes", case_charts.envelopes(self.result, timeline.thinning)
         yield "Fronts", case_charts.fronts(self.result)
         yield "Scenarios", case_charts.side_by_side(folded_cases(self.result), base=self.result["base"])
+        yield "Business case", earning_back(self.result)
 
 
 def _figure_at(case: Case, path: Sequence[str], absent: float | None = None) -> float | None:
