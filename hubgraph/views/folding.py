@@ -19,6 +19,7 @@ _MOST_APART = 4
 """More groups than this, each a single copy of one template, are summed as if they were one."""
 _AVERAGED = {"prices", "tariffs", "temperatures", "temperature_limits", "price", "share", "level_error_share"}
 """What stands under these keys is averaged over the copies. All else is summed."""
+_NOT_SHOWN = ("hub", "state", "initial_state", "course")
 _SUMMED_IN_CASES = ("sizes", "imported", "exported", "peak_import")
 
 
@@ -151,7 +152,7 @@ def folded_schedule(schedule: DispatchDocument) -> DispatchDocument:
     folding = Folding(schedule["hub"])
     if not folding.names:
         return schedule
-    folded = folding.summed(cast(DispatchDocument, {**schedule, "hub": None}))
+    folded = folding.summed(cast(DispatchDocument, {**schedule, **dict.fromkeys(_NOT_SHOWN)}))
     folded["hub"] = folding.outline
     folded["constraints"] = folding.constraints(schedule.get("constraints", {}))
     for demand in folded["demands"].values():

@@ -32,6 +32,13 @@ def schedule_text(schedule: DispatchDocument, hub: Outline) -> Iterator[Block]:
         [[name, size, _size_unit(hub, name, labels)] for name, size in schedule["sizes"].items()],
     )
     yield Table(["edge", "charge", "by", "highest", "", labels.priced("cost")], charge_rows(schedule))
+    yield Table(
+        ["nomination", f"above {labels.energy}", f"below {labels.energy}", labels.priced("cost")],
+        [
+            [name, own["above"], own["below"], own["cost"]]
+            for name, own in schedule.get("nominations", {}).items()
+        ],
+    )
     yield from site_tables(schedule, labels)
     yield from _responses(schedule, labels)
     yield from _carbon(schedule["carbon"], labels)

@@ -165,6 +165,20 @@ def _charges(result: DispatchDocument) -> pd.DataFrame:
     )
 
 
+def _sizes(result: DispatchDocument) -> pd.DataFrame:
+    units = result.get("size_units", {})
+    rows = [(name, size, units.get(name, "")) for name, size in result["sizes"].items()]
+    return pd.DataFrame(rows, columns=["name", "size", "unit"])
+
+
+def _nominations(result: DispatchDocument) -> pd.DataFrame:
+    series = {
+        name: {"nominated": own["power"], "exchange": own["exchange"]}
+        for name, own in result.get("nominations", {}).items()
+    }
+    return _in_time(result, ["tie"], series)
+
+
 SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "flows": _flows,
     "levels": lambda result: _by_name(result, "store", "level", result["levels"]),
@@ -184,7 +198,8 @@ SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     ),
     "carbon_tiers": lambda result: pd.DataFrame(result["carbon"]["tiers"]),
     "reserve": _reserve,
-    "sizes": lambda result: pd.DataFrame(result["sizes"].items(), columns=["name", "size"]),
+    "sizes": _sizes,
+    "nominations": _nominations,
     "peaks": lambda result: pd.DataFrame(
         {"edge": name, **own} for name, each in result["peaks"].items() for own in each
     ),

@@ -1,6 +1,5 @@
 """A load of 10, served by a grid and by a `unit` that costs 2."""
 
-import numpy as np
 import pytest
 from pytest import approx
 
@@ -100,9 +99,8 @@ def test_a_sum_that_is_met_but_for_rounding_does_not_set_the_scale():
     """With no load, the 6e-17 that is left would be the only power that must flow."""
     store = STORE | {"initial_level": 4, "charge": {"max": 2}}
     hub = load(site([1, 1], 0, unit=UNIT | {"min_energy": 0.1 + 0.2, "max": 5}, store=store))
-    planned = {("flow", link.name): np.zeros(2) for link in hub.links}
-    planned |= {("flow", "unit->el"): np.array([0.3, 0]), ("level", "store"): np.full(3, 4.0)}
-    window = compile_hub(hub, horizon=Horizon(hub.axis, 1, 2, planned, is_window=True))
+    state = {"energies": {"unit->el": {"horizon": 0.3}}, "levels": {"store": 4}, "final_levels": {"store": 4}}
+    window = compile_hub(hub, horizon=Horizon(hub.axis, 1, 2, state, is_window=True))
     assert window.problem.magnitudes[window.series["flow", "unit->el"].variables] > 1
 
 

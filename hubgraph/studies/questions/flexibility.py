@@ -13,7 +13,7 @@ from hubgraph.series.windows import means_window, window_steps
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.questions.dispatch import Optimum
-from hubgraph.studies.results.documents import listed
+from hubgraph.studies.results.documents import listed, sizes_text
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.nodes import Grid
 
@@ -74,18 +74,21 @@ class Plant:
     notes: list[str]
 
     @classmethod
-    def of(cls, hub: Hub, settings: Settings, progress: Progress) -> "Plant":
+    def of(cls, hub: Hub, settings: Settings, progress: Progress, *, has_nominated: bool = False) -> "Plant":
+        """If it `has_nominated`, a nomination that the optimiser chooses is fixed as well."""
         optimum = Optimum.of(hub, settings, progress)
         compiled = optimum.compiled
-        sizes = Linear.stack(
-            [vector for key, vector in compiled.series.items() if key[0] in ("size", "built")]
-        )
-        chosen = optimum.solution.columns[sizes.variables]
-        problem = compiled.problem.within(sizes, chosen, chosen).with_cuts()
+        kinds = ("size", "built", "nomination") if has_nominated else ("size", "built")
+        decided = Linear.stack([vector for key, vector in compiled.series.items() if key[0] in kinds])
+        chosen = optimum.solution.columns[decided.variables]
+        problem = compiled.problem.within(Linear.of(decided.variables), chosen, chosen).with_cuts()
         exchange = {tie: compiled.net(hub.exchange(tie)) for tie in ties_of(hub)}
         notes = []
-        if len(sizes):
-            notes.append("Sizes are fixed at their optimum.")
+        if free := [name for name, (_, size) in hub.sizes.items() if size.fixed is None]:
+            sizes = {
+                name: float(compiled.series["size", name].at(optimum.solution.columns)[0]) for name in free
+            }
+            notes.append(f"Sizes are fixed at their optimum: {sizes_text(hub, sizes)}.")
         if problem.curves:
             notes.append("Cell losses are linearised, so each answer is a local optimum.")
         return cls(optimum, problem, compiled.ledger.total("cost"), exchange, notes)

@@ -41,7 +41,7 @@ def offer(
     if question.direction not in ("up", "down", "both"):
         raise InputError(f'the direction is up, down or both, not "{question.direction}".')
     given = None if question.baseline is None else given_baseline(hub, question.baseline, tie, steps)
-    plant = Plant.of(hub, settings, progress)
+    plant = Plant.of(hub, settings, progress, has_nominated=True)
     cheapest = plant.optimum.summary()
     net, base = plant.exchange[tie], Baseline.of(plant, tie, steps, given)
     baseline, base_cost = net.at(base.solution.columns), plant.optimum.summary(base.solution)["total_cost"]

@@ -21,6 +21,7 @@ from hubgraph.studies.replanning.recovery import within_reach
 from hubgraph.studies.replanning.resuming import resumed
 from hubgraph.studies.replanning.rewriting import remarked
 from hubgraph.studies.replanning.saved import Saved
+from hubgraph.studies.results.documents import sizes_text
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.outline import outline
 from hubgraph.topology.schema.stays import dated
@@ -58,7 +59,9 @@ class Start:
             design = self.design(hub)
             _check_units(hub, design.hub, design.source)
             hub = with_sizes(hub, design.sizes, design.source, are_paid=saved is not None)
-            hub = remarked(hub, [Remark(f"Sizes are fixed at those of {design.source}.", is_warning=False)])
+            if fixed := sizes_text(hub, design.sizes):
+                note = Remark(f"Sizes are fixed at those of {design.source}: {fixed}.", is_warning=False)
+                hub = remarked(hub, [note])
         elif saved:
             hub = with_sizes(hub, saved.schedule["sizes"], saved.source, are_paid=True)
         if saved or self.measured:

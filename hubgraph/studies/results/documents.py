@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Mapping
 from typing import Any, TypeVar, cast
 
 import highspy
@@ -11,13 +12,14 @@ from hubgraph.documents.common import ResultDocument, Stamp
 from hubgraph.series.axis import Floats
 from hubgraph.solver.stopping import Settings
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import outline
+from hubgraph.topology.outline import outline, size_units
 from hubgraph.topology.warnings import input_notes
 from hubgraph.version import RESULT_FORMAT, __version__
 
 Answer = TypeVar("Answer", bound=ResultDocument)
 
 _ROUNDING_OF_ZERO = 1e-13
+_MOST_NAMED = 20
 
 
 def listed(values: Floats) -> list[Any]:
@@ -31,6 +33,15 @@ def listed(values: Floats) -> list[Any]:
     if np.isfinite(cleaned).all():
         return list(cleaned.tolist())
     return [value if np.isfinite(value) else None for value in cleaned.tolist()]
+
+
+def sizes_text(hub: Hub, sizes: Mapping[str, float]) -> str:
+    units = size_units(hub)
+    named = [
+        f"{name} {round(size, 9) + 0.0:,.6g} {units[name]}" for name, size in sizes.items() if name in units
+    ]
+    more = f", and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
+    return ", ".join(named[:_MOST_NAMED]) + more
 
 
 def _versions() -> dict[str, str]:

@@ -29,6 +29,7 @@ def timeline_of(document: ResultDocument, thinning: int = 1) -> Timeline:
 def _of_schedule(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Section]:
     in_time = ScheduleCharts(schedule, timeline)
     yield "Balances", in_time.balances()
+    yield "Nominations", in_time.nominations()
     yield "Storage", in_time.stores()
     yield "Buildings", site.temperatures(schedule, timeline)
     yield "Response", chain(in_time.responses(), in_time.vehicles())

@@ -89,6 +89,20 @@ class ScheduleCharts:
                 lines.append(Series(f"{node} {role} tariff", tariff, self.colours[node], dash))
         return lines
 
+    def nominations(self) -> Iterator[Figure]:
+        for name, own in self.schedule.get("nominations", {}).items():
+            missed = floats(own["exchange"]) - floats(own["power"])
+            lines = [Series("Exchange", own["exchange"]), Series("Nominated", own["power"], MUTED, DASHED)]
+            stacks = [Series("Imbalance", missed, self.colours[name])] if is_active(missed) else []
+            panels = [
+                Panel("Import less export", self.units.power, lines=lines, height=180),
+                Panel("Imbalance", self.units.power, stacks, height=_LOW, has_legend=False),
+            ]
+            caption = "The exchange keeps to it."
+            if stacks:
+                caption = f"The imbalance costs {number(own['cost'])} {self.units.money}."
+            yield from self.timeline.figures(f"nomination-{name}", f"Nomination of {name}", panels, caption)
+
     def stores(self) -> Iterator[Figure]:
         for name, level in self.schedule["levels"].items():
             lines = [Series("Level", level)]

@@ -62,7 +62,7 @@ class Site:
 
 def solve_site(settings: Settings, task: SiteTask, progress: Progress = silently) -> Site:
     settings, calls = settings.restarted(), task.calls
-    plant = Plant.of(task.hub, settings, progress)
+    plant = Plant.of(task.hub, settings, progress, has_nominated=True)
     progress("Finding the baseline", 0, 0)
     base = Baseline.of(plant, task.tie, calls.steps, task.baseline)
     unlimited = [_stage(plant, base, task, future) for future in task.futures]
