@@ -257,7 +257,7 @@ def test_a_bad_start_is_refused(plan, start, message):
 
 
 def test_a_design_is_kept_with_its_cost(plan):
-    """4 of the unit cost 4 + 1. For a load of 1 it would not be built, and it is paid only once in windows."""
+    """4 of the unit cost 4 + 1. For a load of 1 it would not be built. A re-plan has paid for it already."""
     unit = {"type": "source", "bus": "el", "size": {"cost": 1, "fixed_cost": 1, "max": 9}}
     hub = site(1, [4, 4], unit=unit)
     design = plan(hub)
