@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hubgraph.model.linear import Linear
 from hubgraph.solver.magnitudes import units_in
 from hubgraph.solver.problem import Problem, Solution
@@ -38,13 +40,21 @@ def coupling(
         return Point(objectives.at(solution.columns), replace(solution, x=solution.columns[:width]))
 
     points, proofs = [], list(bounds)
-    for bound, own, other in zip(bounds, (gauges[:1], gauges[1:]), (gauges[1:], gauges[:1]), strict=True):
-        held = holding(gauged, own, bound.objective).minimising(other)
-        is_exact = bound.gap <= ROUNDING
-        end = solver.solve(held, bound.x, most_nodes=most_nodes or (None if is_exact else _TIE_BREAK_NODES))
+    for own, other in ((0, 1), (1, 0)):
+        bound, values = bounds[own], objectives.at(bounds[own].columns)
+        held = holding(gauged, gauges[own : own + 1], bound.objective).minimising(gauges[other : other + 1])
+        # The other tie may be near zero at this end, so its gap is a share of its own bound.
+        if abs(values[other]) < (reach := abs(bounds[other].objective)):
+            held = replace(held, offset=reach - values[other])
+        # Where a bound is known only within a gap, which schedules tie is arbitrary, and no proof is owed.
+        is_exact, known = bound.gap <= ROUNDING, np.concatenate((bound.columns, values))
+        nodes = most_nodes if is_exact else _TIE_BREAK_NODES
+        end = solver.solve(held, known, known=known, most_nodes=nodes)
         if end.was_stopped:
             return None
-        points.append(point(bound if end.x is None else end))
+        points.append(point(end))
+        if is_exact:
+            proofs.append(end)
     if are_apart(points, units):
         for solution in by_normals(solver, problem, objectives, points[:], count, most_nodes):
             if solution.was_stopped:
