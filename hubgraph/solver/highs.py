@@ -75,7 +75,7 @@ class HighsEngine:
 
     @property
     def is_warm(self) -> bool:
-        return self._loaded is not None
+        return self._loaded is not None or self._next_basis is not None
 
     def basis(self) -> Basis | None:
         """That of the last linear problem."""

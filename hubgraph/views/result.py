@@ -54,6 +54,16 @@ class Result:
         origin = {key: self[key] for key in ("format", "input", "solver", "versions")}
         return Dispatch({**held, **origin})
 
+    @cached_property
+    def scenarios(self) -> "dict[str, Dispatch]":
+        """Of a hedged plan: each scenario's schedule."""
+        if self["kind"] != "hedge":
+            raise InputError(f"the result of {self['kind']} holds no schedule for each scenario.")
+        origin = {key: self[key] for key in ("format", "input", "solver", "versions")}
+        return {
+            name: Dispatch({**own, **origin, "kind": "dispatch"}) for name, own in self["scenarios"].items()
+        }
+
     def save(self, folder: str | Path, format: TableFormat = "csv") -> None:
         """Write `summary.json` and the tables as CSV or Parquet files, all or nothing."""
         write_folder(self._document, Path(folder), format)

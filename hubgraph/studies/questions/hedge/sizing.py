@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubgraph.series.axis import Floats, Ints
+from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.design.cuts import Cut, Fit
 from hubgraph.solver.design.master import Master
 from hubgraph.solver.design.split import Split
@@ -30,7 +31,7 @@ def splits_of(cases: Sequence[Case], settings: Settings) -> list[Split] | None:
         return None
     if any(case.problem.curves or case.problem.squares for case in cases):
         return None
-    splits = [Split.of(case.problem) for case in cases]
+    splits = [Split.of(with_balance_cuts(case.problem)) for case in cases]
     for case, split in zip(cases, splits, strict=True):
         pairs = case.problem.pairs
         is_paired = np.isin(split.columns, (pairs.first, pairs.second)).any()

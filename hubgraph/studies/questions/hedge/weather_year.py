@@ -63,7 +63,7 @@ class WeatherYear:
 
     def finished(self, _: None) -> Floats | None:
         """The schedule that is held. If it breaks a rule that was relaxed, the best with its sizes."""
-        problem, x = self.case.problem, self._held
+        problem, x = self.split.problem, self._held
         if x is None or is_schedule(problem, self._running()[0], self.split, x):
             return x
         held, solver = self.case.held_to(self.case.decisions().at(x)), self._solver()
@@ -86,7 +86,8 @@ class WeatherYear:
 
     def _best(self, problem: Problem, start: Floats | None) -> Solution | None:
         """Of its problem under any narrower bounds on the design. None if the planes do not settle it."""
-        gap, design = master_gap(self.settings), replace(self.split, problem=problem).design()
+        narrowed = replace(self.split.problem, lower=problem.lower, upper=problem.upper)
+        gap, design = master_gap(self.settings), replace(self.split, problem=narrowed).design()
         master = Master.weighted(design, [1.0], gap, Solver(Settings(gap=gap / 10)).solve)
         master.learn([(0, *known) for known in self.planes])
         self._held = None
