@@ -33,6 +33,17 @@ def gainful(engine: Engine, problem: Problem, relaxed: Solution, violated: Mask)
     return kept
 
 
+def gainful_together(attempt: Attempt, relaxed: Solution, violated: Mask) -> Mask:
+    """All or none, for a stack, which has too many nodes to try each. None if the gap has room for them."""
+    problem = attempt.problem
+    if not len(problem.integers) or not violated.any():
+        return violated
+    closed = attempt.engine.relaxed(
+        problem.within(problem.pairs.weaker(relaxed.columns, violated), upper=0.0)
+    )
+    return violated & (closed.objective - relaxed.objective > attempt.findings.gap * abs(relaxed.objective))
+
+
 def branch(attempt: Attempt, violated: Mask) -> None:
     """Each round adds the binaries that the last one lacked, or seals the gates that leaked in it."""
     problem, findings, pairs = attempt.problem, attempt.findings, attempt.problem.pairs

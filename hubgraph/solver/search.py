@@ -9,7 +9,7 @@ from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.attempt import Attempt, dive, keeping
 from hubgraph.solver.balance_cuts import with_balance_cuts
-from hubgraph.solver.branching import branch, gainful
+from hubgraph.solver.branching import branch, gainful, gainful_together
 from hubgraph.solver.design.step import design_first, worth_splitting
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.few_integers import branch_warm, has_few_integers
@@ -114,6 +114,10 @@ class Solver:
         designed = self._design_first(attempt) if may_split else None
         if attempt.findings.is_closed or attempt.findings.stopped_by:
             return self._verdict(attempt, designed, known)
+        if attempt.problem.is_stacked and known is not None:
+            # Its parts were each solved under the same choices, so keeping those would find it again.
+            attempt.offer_known(known)
+            start = None
         attempt, relaxed = self._relaxation(attempt)
         if relaxed.status == "unbounded":
             return self._unbounded_if_feasible(attempt)
@@ -178,7 +182,9 @@ class Solver:
             in_stretches(
                 attempt, relaxed, troubled, Solver(self.settings).solve, self.settings, self.progress
             )
-        if not findings.is_closed:
+        if not findings.is_closed and problem.is_stacked:
+            branch(attempt, gainful_together(attempt, relaxed, violated))
+        elif not findings.is_closed:
             branch(attempt, gainful(self.engine, problem, relaxed, violated))
 
     def _undecided(self, problem: Problem, x: Floats) -> Ints:
