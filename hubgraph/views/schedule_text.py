@@ -5,6 +5,7 @@ from statistics import fmean
 
 from hubgraph.documents.dispatch import CarbonSummary, DispatchDocument, ReserveSummary
 from hubgraph.documents.outline import Outline
+from hubgraph.views.bill_rows import bill_text
 from hubgraph.views.charge_rows import charge_rows
 from hubgraph.views.folding import folded_schedule
 from hubgraph.views.site_tables import site_tables
@@ -32,6 +33,7 @@ def schedule_text(schedule: DispatchDocument, hub: Outline) -> Iterator[Block]:
         [[name, size, _size_unit(hub, name, labels)] for name, size in schedule["sizes"].items()],
     )
     yield Table(["edge", "charge", "by", "highest", "", labels.priced("cost")], charge_rows(schedule))
+    yield from bill_text(schedule, labels)
     yield Table(
         ["nomination", f"above {labels.energy}", f"below {labels.energy}", labels.priced("cost")],
         [
@@ -52,6 +54,8 @@ def schedule_text(schedule: DispatchDocument, hub: Outline) -> Iterator[Block]:
 
 def _totals(schedule: DispatchDocument, labels: Labels) -> Table:
     rows: list[list[Cell]] = [["total cost", schedule["total_cost"], labels.currency]]
+    if capital := schedule.get("capital"):
+        rows.append(["capital, paid once", capital, labels.currency])
     if schedule["carbon"]["emissions_by_source"]:
         rows.append(["emissions", schedule["carbon"]["emissions"], labels.carbon])
     if schedule["available"]:

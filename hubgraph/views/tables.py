@@ -9,6 +9,7 @@ import pandas as pd
 from hubgraph.documents.dispatch import DispatchDocument, ResponseEffect
 from hubgraph.documents.outline import TimeOutline
 from hubgraph.topology.outline import time_axis
+from hubgraph.views.bill_rows import bill_table, investments_table
 
 
 def in_time(time: TimeOutline, names: list[str], series: Mapping[Any, Mapping[str, Any]]) -> pd.DataFrame:
@@ -183,6 +184,7 @@ SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "flows": _flows,
     "levels": lambda result: _by_name(result, "store", "level", result["levels"]),
     "costs": _costs,
+    "bill": bill_table,
     "renewables": _renewables,
     "commitment": lambda result: _by_name(result, "edge", "on", result["on"]),
     "loads": _loads,
@@ -200,6 +202,7 @@ SCHEDULE_TABLES: dict[str, Callable[[DispatchDocument], pd.DataFrame]] = {
     "reserve": _reserve,
     "sizes": _sizes,
     "nominations": _nominations,
+    "investments": investments_table,
     "peaks": lambda result: pd.DataFrame(
         {"edge": name, **own} for name, each in result["peaks"].items() for own in each
     ),

@@ -71,7 +71,7 @@ def appraise(
     (years, why_years), (rate, why_rate) = _period(extra, terms), _discount_rate(extra, terms)
     for case, own in zip(others, extra, strict=True):
         case["business_case"] = _business_case(case, base, own, years, rate)
-    lengths = sorted({own for case in (base, *others) if not is_a_year(own := hours[case["name"]])})
+    lengths = sorted({hours[case["name"]] for case in (base, *others) if not is_a_year(hours[case["name"]])})
     if lengths:
         notes.append(
             f"{WARNING}the horizon is {' or '.join(f'{own:,g}' for own in lengths)} h, not a year. "

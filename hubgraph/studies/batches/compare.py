@@ -1,7 +1,7 @@
 """A topology's scenarios side by side."""
 
 from collections.abc import Sequence
-from typing import Final
+from typing import Final, cast
 
 import numpy as np
 
@@ -67,7 +67,9 @@ def compare(
             row["time"] = outline(hub)["time"]
             row["mean_width"] = {tie: _mean_widths(bounds) for tie, bounds in row["ties"].items()}
     study = {EnvelopeQuestion: "envelope", ParetoQuestion: "pareto"}.get(type(question), "solve")
-    body: CompareDocument = {**batch.state(rows), "study": study, "base": reference["name"], "cases": rows}
+    body = cast(
+        CompareDocument, {**batch.state(rows), "study": study, "base": reference["name"], "cases": rows}
+    )
     hours = {name: hub.axis.steps * hub.axis.dt for name, hub in hubs.items()}
     assumptions, notes = appraise(rows, reference, hours, terms)
     body["notes"] += notes

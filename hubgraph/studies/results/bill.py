@@ -65,7 +65,7 @@ def _months(axis: TimeAxis) -> list[str]:
 
 
 def _spread(axis: TimeAxis, amount: float) -> Floats:
-    return np.bincount(axis.periods("month")) * (amount / axis.steps)
+    return sums_by(axis.periods("month"), np.full(axis.steps, amount / axis.steps))
 
 
 def _by_month(axis: TimeAxis, charge: Charge) -> Floats:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from hubgraph.documents.common import ResultDocument
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.views.charts import accounts, site
+from hubgraph.views.charts import accounts, business, site
 from hubgraph.views.charts.figure import Figure, Spec
 from hubgraph.views.charts.in_time import Timeline
 from hubgraph.views.charts.schedule import ScheduleCharts
@@ -36,7 +36,7 @@ def _of_schedule(schedule: DispatchDocument, timeline: Timeline) -> Iterator[Sec
     yield "Renewables", in_time.curtailment()
     yield "Reserve", in_time.reserve()
     yield "Constraints", site.constraints(schedule, timeline)
-    yield "Costs", accounts.costs(schedule)
+    yield "Costs", chain(accounts.costs(schedule), business.bills(schedule))
     yield "Carbon", chain(accounts.ladder(schedule), in_time.carbon_periods(), accounts.emissions(schedule))
     yield "Sizes and peaks", chain(accounts.sizes(schedule), in_time.peaks())
 
