@@ -21,6 +21,7 @@ from measure import Command, Measurement, measure
 HERE = Path(__file__).parent
 HUBGRAPH = Path(sys.executable).with_name("hubgraph")
 GAP = 1e-4
+SAMPLED_STEPS = (5, 11, 17)
 PEERS = {"solph script": "solph_dispatch.py", "PyPSA": "pypsa_dispatch.py", "flixopt": "flixopt_dispatch.py"}
 RESPONSES_AND_LADDER = [
     "nodes.power_load.response.batch={type: shiftable, power: 250, duration: 3h, usual_start: '19:00',"
@@ -76,20 +77,68 @@ def sized(folder: Path, cap: float, contenders: Callable[..., dict[str, Command]
 
 
 def envelope(
-    folder: Path, cap: float, options: Sequence[object], repeats: int = 1, one_worker_too: bool = False
+    folder: Path,
+    cap: float,
+    points: int,
+    script_points: int = 0,
+    budget: float | None = None,
+    repeats: int = 1,
+    one_worker_too: bool = False,
+    examples: Sequence[str] = (),
 ) -> None:
-    topology = write_hub(folder, 24)
-    script = [sys.executable, HERE / "peers" / "solph_envelope.py", folder / "profiles.csv", "--gap", GAP]
+    """hubgraph gets no --gap. Its bounds then have the script's, and its fronts their own default."""
+    import hubgraph
+
+    topology, limit = write_hub(folder, 24), [] if budget is None else ["--budget", budget]
+    asked = [HUBGRAPH, "envelope", "--json", "--points", points, *limit]
+    script = [sys.executable, HERE / "peers" / "solph_envelope.py", folder / "profiles.csv", *limit]
     commands = {
-        "hubgraph": ours("envelope", topology, *options),
-        "solph script": [*script, *options],
+        "hubgraph": [*asked, topology],
+        "solph script": [*script, "--gap", GAP, "--points", script_points],
     }
     if one_worker_too:
-        commands["with one worker"] = ours("envelope", topology, *options, "--workers", 1)
-    found = measure(commands, repeats, cap)
+        commands["with one worker"] = [*asked, topology, "--workers", 1]
+    others = {name: [*asked, hubgraph.example(name)] for name in examples}
+    found = measure(commands | others, repeats, cap)
     show(found)
     bounds = ("power_min", "power_max", "energy_min", "energy_max")
-    agree(found, lambda answer: [tie[bound] for tie in answer["ties"].values() for bound in bounds])
+    agree(
+        {name: found[name] for name in commands},
+        lambda answer: [tie[bound] for tie in answer["ties"].values() for bound in bounds],
+    )
+    for name in ("hubgraph", *examples):
+        if points and (answer := found[name].answer):
+            gap = max(front["gap"] for front in answer["fronts"])
+            print(f"  {name}: {answer['status']}, {len(answer['fronts'])} fronts, gaps up to {gap:.3%}")
+    if not points or not found["hubgraph"].answer:
+        return
+    reference = found["solph script"].answer
+    if not script_points:
+        # The script would take hours over all of these fronts, so it solves a few, untimed.
+        sample = [*script, "--gap", 10 * GAP, "--points", points, "--steps", *SAMPLED_STEPS]
+        reference = measure({"sample": sample}, 1, cap)["sample"].answer
+    if reference is None:
+        print("  the script did not finish, so the fronts are unchecked")
+    else:
+        keep_their_gaps(
+            found["hubgraph"].answer["fronts"], reference["fronts"], GAP if script_points else 10 * GAP
+        )
+
+
+def keep_their_gaps(fronts: Sequence[dict], references: Sequence[dict], reference_gap: float) -> None:
+    """No point of either may pass one of the other in both ties by more than that one's gap."""
+    by_name = {(front["step"], front["quantity"], front["side"]): front for front in fronts}
+    worst = 0.0
+    for reference in references:
+        name = reference["step"], reference["quantity"], reference["side"]
+        sign = 1 if reference["side"] == "min" else -1
+        own, theirs = (sign * np.array(front["points"]) for front in (by_name[name], reference))
+        leads = (own[:, None] - theirs[None]) / max(np.abs(own).max(), 1.0)
+        behind, ahead = leads.min(axis=2).max(), (-leads).min(axis=2).max()
+        if behind > by_name[name]["gap"] + 1e-5 or ahead > 3 * reference_gap:
+            raise SystemExit(f"the front {name} disagrees: {by_name[name]} against {reference['points']}")
+        worst = max(worst, behind)
+    print(f"  {len(references)} fronts keep their stated gaps; the script passes them by at most {worst:.3%}")
 
 
 def responses(folder: Path, cap: float) -> None:
@@ -157,9 +206,9 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "campus-quarter": partial(sized, contenders=sizing.campus, steps=2160),
     "campus": partial(sized, contenders=sizing.campus, steps=8760),
     "responses": responses,
-    "bounds": partial(envelope, options=["--points", 0], repeats=3, one_worker_too=True),
-    "fronts-budget": partial(envelope, options=["--points", 7, "--budget", 1.1]),
-    "fronts": partial(envelope, options=["--points", 7]),
+    "bounds": partial(envelope, points=0, repeats=3, one_worker_too=True),
+    "fronts-budget": partial(envelope, points=7, script_points=7, budget=1.1),
+    "fronts": partial(envelope, points=7, examples=["li2023"]),
     "promise": lambda folder, cap: show(measure(promises.times(folder, ours), 3, cap)),
     "promise-fleet": lambda folder, cap: show(measure(promises.fleets(folder, ours), 1, cap)),
     "promise-steps": promises.steps,

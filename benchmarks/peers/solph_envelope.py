@@ -62,11 +62,13 @@ def main() -> None:
     parser.add_argument("profiles", help="an hourly profiles.csv, as benchmarks/hub.py writes it")
     parser.add_argument("--points", type=int, default=0, help="points on each front; 0 for the bounds alone")
     parser.add_argument("--budget", type=float, help="greatest cost, as a multiple of the least")
+    parser.add_argument("--steps", type=int, nargs="+", help="only these steps; all by default")
     parser.add_argument("--gap", type=float, default=1e-4, help="relative MIP gap")
     options = parser.parse_args()
 
     plant = build(pd.read_csv(options.profiles), exclusive=True)
     model = plant.model
+    steps = options.steps or list(model.TIMESTEPS)
     min_cost = minimise(model, plant.cost, options.gap)
     if options.budget is not None:
         model.budget = po.Constraint(
@@ -81,13 +83,13 @@ def main() -> None:
     for (quantity, by_tie), (side, sign) in itertools.product(quantities.items(), SIDES.items()):
         for tie, by_step in by_tie.items():
             bounds[tie][f"{quantity}_{side}"] = [
-                sign * minimise(model, sign * each, options.gap) for each in by_step
+                sign * minimise(model, sign * by_step[step], options.gap) for step in steps
             ]
 
     fronts = []
     if options.points > 0:
         model.advance = po.Var(initialize=0)
-        for step, quantity, side in itertools.product(model.TIMESTEPS, quantities, SIDES):
+        for step, quantity, side in itertools.product(steps, quantities, SIDES):
             pair = [SIDES[side] * by_step[step] for by_step in quantities[quantity].values()]
             points = SIDES[side] * np.array(front(model, pair, options.points, options.gap))
             label = {"step": step, "quantity": quantity, "side": side, "ties": list(plant.ties)}

@@ -1,11 +1,16 @@
 import json
+from itertools import product
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from pytest import approx
 
 import hubgraph
-from support import load, site
+from hubgraph.studies.questions import envelope as enveloping
+from hubgraph.studies.questions import envelope_parts
+from hubgraph_cli.main import hubgraph as command_line
+from support import load, site, write
 
 BATTERY = {
     "type": "storage",
@@ -91,6 +96,59 @@ def test_front_with_holes_has_no_dominated_point():
     assert all(gas >= 8 - 1e-6 or gas < 1e-6 for gas in points[:, 1])
 
 
+def lumpy(count=12):
+    """Units that are off or at full power share a load, and every (grid, gas) that they can draw."""
+    rng = np.random.default_rng(3)
+    heat, efficiency = rng.uniform(50, 150, count).round(2), rng.uniform(0.6, 1, count).round(2)
+    is_gas, load_ = np.arange(count) % 2 == 1, round(heat.sum() / 2)
+    nodes = {
+        "grid": {"type": "grid", "bus": "el", "import": {"price": 1}},
+        "gas_grid": {"type": "grid", "bus": "gas", "import": {"price": 1}},
+        "heating": {"type": "demand", "bus": "heat", "profile": load_},
+        "cooler": {"type": "sink", "bus": "heat", "max": 5},
+    }
+    for k in range(count):
+        edge = {"efficiency": float(efficiency[k]), "max": float(heat[k]), "commitment": {"min": "100%"}}
+        nodes[f"unit{k}"] = {"type": "converter", "from": "gas" if is_gas[k] else "el", "to": {"heat": edge}}
+    on = np.array(list(product((0, 1), repeat=count)))
+    on = on[(on @ heat >= load_) & (on @ heat <= load_ + 5)]
+    drawn = (on * heat / efficiency) @ np.array([~is_gas, is_gas]).T
+    return load({"time": {"steps": 1}, "buses": ["el", "gas", "heat"], "nodes": nodes}), drawn
+
+
+def assert_gaps_hold(result, reachable):
+    for front in result["fronts"]:
+        points, sign = np.array(front["points"]), 1 if front["side"] == "min" else -1
+        leads = sign * (points[:, None] - reachable[None])
+        assert np.abs(leads).max(axis=2).min(axis=1) == approx(0, abs=1e-4)
+        assert leads.min(axis=2).max() <= front["gap"] * np.abs(points).max() + 1e-4
+
+
+@pytest.mark.parametrize(("options", "tolerance"), [({}, 5e-3), ({"gap": 1e-4}, 1e-4), ({"gap": 0.1}, 0.1)])
+def test_no_schedule_passes_a_front_by_more_than_its_gap(options, tolerance):
+    hub, reachable = lumpy(8)
+    result = hubgraph.envelope(hub, points=4, **options)
+    assert (result["status"], result["front_tolerance"]) == ("optimal", tolerance)
+    assert max(front["gap"] for front in result["fronts"]) <= tolerance + 1e-5
+    assert_gaps_hold(result, reachable)
+
+
+def test_front_that_runs_out_of_nodes_says_so(monkeypatch):
+    monkeypatch.setattr(enveloping, "_DEFAULT_EFFORT", envelope_parts.FrontEffort(5e-3, most_nodes=1))
+    hub, reachable = lumpy()
+    result = hubgraph.envelope(hub, points=3)
+    assert (result["status"], result["partial"], len(result["fronts"])) == ("feasible", False, 4)
+    assert any("Fronts not proven within 0.5%" in note for note in result["notes"])
+    assert max(front["gap"] for front in result["fronts"]) > 5e-3
+    assert_gaps_hold(result, reachable)
+
+
+def test_fronts_are_the_same_when_their_ends_are_too_large_to_keep(monkeypatch):
+    kept = hubgraph.envelope(load(TWO_TIES))["fronts"]
+    monkeypatch.setattr(envelope_parts, "_MOST_VALUES_KEPT", 0)
+    assert hubgraph.envelope(load(TWO_TIES))["fronts"] == kept
+
+
 def test_extra_cost_does_not_grow_with_a_cost_that_nobody_can_avoid():
     """Each unit moved to the dear hour costs 1 more, whatever the 200 for water."""
     water = {"type": "source", "bus": "water", "cost": 100}
@@ -162,3 +220,11 @@ def test_result_does_not_depend_on_the_number_of_workers():
 def test_bad_question(overrides, question, message):
     with pytest.raises(hubgraph.InputError, match=message):
         hubgraph.envelope(load(TWO_TIES, overrides), **question)
+
+
+@pytest.mark.parametrize(("given", "tolerance"), [([], 5e-3), (["--gap", "0.0001"], 1e-4)])
+def test_command_tells_a_given_gap_from_the_default(tmp_path, given, tolerance):
+    arguments = ["envelope", str(write(tmp_path, TWO_TIES)), "--extra-cost", "1,2", "--json", *given]
+    result = json.loads(CliRunner().invoke(command_line, arguments).stdout)
+    assert (result["front_tolerance"], result["solver"]["gap"]) == (tolerance, 1e-4)
+    assert [own["extra_cost"] for own in result["envelopes"]] == [1, 2]
