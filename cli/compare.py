@@ -56,5 +56,7 @@ def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], *
             if given["study"] != study and source(key) is not click.core.ParameterSource.DEFAULT:
                 raise click.UsageError(f"--{key.replace('_', '-')} needs --study {study}.")
     run = Run.taken_from(given)
-    comparison = partial(hubgraph.compare, file, scenarios, overrides=settings, folder=run.output, **given)
+    comparison = partial(
+        hubgraph.compare, file, scenarios, overrides=settings, folder=run.output, **run.start, **given
+    )
     run("compare", comparison, saves_itself=True)

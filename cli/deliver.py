@@ -8,7 +8,7 @@ import click
 import hubgraph
 
 from . import options
-from .running import Run, load_all, reading_saved
+from .running import Run, reading_saved
 
 
 @click.command("deliver")
@@ -33,7 +33,7 @@ def command(
         raise hubgraph.InputError(
             f"{run.output}: the schedule would replace the promise. Choose another folder."
         )
-    hubs = load_all(files, scenarios, settings)
+    hubs = run.load_all(files, scenarios, settings)
 
     def delivered(**solving: Any) -> "hubgraph.Result":
         with reading_saved(given["promise"]):

@@ -47,4 +47,4 @@ def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], *
     Unless --gap is given, coupling fronts are searched to 0.5 %, with bounded effort. Each states its gap.
     """
     run = Run.taken_from(given)
-    run("envelope", partial(hubgraph.envelope, hubgraph.load(file, scenarios, settings), **given))
+    run("envelope", partial(hubgraph.envelope, run.load(file, scenarios, settings), **given))

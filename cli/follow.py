@@ -38,7 +38,8 @@ def command(
     from hubgraph.topology.overrides import as_overrides
 
     reading = {key.path: key.value for key in as_overrides(read)}
-    Run(**outputs)(
+    run = Run(**outputs)
+    run(
         "follow",
-        partial(hubgraph.follow, hubgraph.load(file, scenarios, settings), schedule, reading=reading),
+        partial(hubgraph.follow, run.load(file, scenarios, settings), schedule, reading=reading),
     )

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 @click.option("--flows", is_flag=True, help="Solve, and draw each edge as wide as the energy it carries.")
 @click.option("--step", type=int, metavar="N", help="Draw the flows of one step, counted from 0.")
 @click.option("--sankey", is_flag=True, help="Draw the flows as a Sankey diagram.")
+@options.start
 @options.solving
 @options.as_json
 def command(
@@ -57,15 +58,18 @@ def command(
         if os.path.realpath(output) == os.path.realpath(read):
             raise hubgraph.InputError(f"{output}: is the file being drawn. Choose another name.")
 
+    start = {key: solving.pop(key) for key in ("previous", "at", "state", "sizes")}
     source: Hub | Result
     if read.name == SUMMARY:
         if scenarios or settings:
             raise hubgraph.InputError(f"{file}: is a saved result, which --scenario and --set cannot change.")
+        if any(start.values()):
+            raise hubgraph.InputError(f"{file}: is a saved result, so its start and its sizes are settled.")
         source = hubgraph.open_result(file)
         if flows:
             source = source.schedule
     else:
-        source = hubgraph.load(file, scenarios, settings)
+        source = hubgraph.load(file, scenarios, settings, **start)
         if flows or sankey or step is not None:
             source = _solved(source, step, solving)
 

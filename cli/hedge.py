@@ -20,4 +20,4 @@ from .running import Run
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
     """Decide ahead for all scenarios of the file's `uncertainty`."""
     run = Run.taken_from(given)
-    run("hedge", partial(hubgraph.hedge, hubgraph.load(file, scenarios, settings), **given))
+    run("hedge", partial(hubgraph.hedge, run.load(file, scenarios, settings), **given))

@@ -23,4 +23,4 @@ from .running import Run
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
     """Price holding a tie above or below its baseline."""
     run = Run.taken_from(given)
-    run("offer", partial(hubgraph.offer, hubgraph.load(file, scenarios, settings), **given))
+    run("offer", partial(hubgraph.offer, run.load(file, scenarios, settings), **given))

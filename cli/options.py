@@ -62,7 +62,20 @@ solving = _together(
         "--solver", default="highs", show_default=True, metavar="NAME", help="Or any other that Pyomo knows."
     ),
 )
+start = _together(
+    click.option(
+        "--from",
+        "previous",
+        type=PATH,
+        metavar="RESULT_DIR",
+        help="Start in the state that this schedule reached.",
+    ),
+    click.option("--at", metavar="TIME", help="Start at this time, such as 14:00 or '2025-01-15 14:00'."),
+    click.option("--state", type=PATH, metavar="FILE", help="Replace parts of the state with measured ones."),
+    click.option("--sizes", type=PATH, metavar="RESULT_DIR", help="Fix each size at this result's."),
+)
 results = _together(
+    start,
     solving,
     click.option("-o", "--output", type=PATH, metavar="DIR", help="Write summary.json and the tables here."),
     click.option(

@@ -27,4 +27,4 @@ from .running import Run
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
     """Trace the front between two objectives, and choose a point by TOPSIS."""
     run = Run.taken_from(given)
-    run("pareto", partial(hubgraph.pareto, hubgraph.load(file, scenarios, settings), **given))
+    run("pareto", partial(hubgraph.pareto, run.load(file, scenarios, settings), **given))

@@ -9,7 +9,7 @@ import click
 import hubgraph
 
 from . import options
-from .running import Run, load_all
+from .running import Run
 
 
 @click.command("promise")
@@ -39,4 +39,4 @@ def command(
     Several files are a fleet of sites. Save the promise with -o, and hand that folder to `deliver`.
     """
     run = Run.taken_from(given)
-    run("promise", partial(hubgraph.promise, load_all(files, scenarios, settings), **given))
+    run("promise", partial(hubgraph.promise, run.load_all(files, scenarios, settings), **given))

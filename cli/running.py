@@ -67,19 +67,6 @@ def reading_saved(summary: Path) -> Iterator[None]:
         raise InputError(f"{summary}: is damaged: {cause}. Run the study again to replace it.") from None
 
 
-def load_all(files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]) -> list["Hub"]:
-    hubs = []
-    faults: list[Fault] = []
-    for file in files:
-        try:
-            hubs.append(hubgraph.load(file, scenarios, settings))
-        except InputError as error:
-            faults.extend(error.faults)
-    if faults:
-        raise InputError(*faults)
-    return hubs
-
-
 def page_path(page: Path) -> Path:
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{page}: a report is an HTML page, so its name must end in .html.")
@@ -90,6 +77,10 @@ def page_path(page: Path) -> Path:
 class Run:
     """The values of `options.results`."""
 
+    previous: Path | None
+    at: str | None
+    state: Path | None
+    sizes: Path | None
     gap: float | None
     time_limit: float | None
     solver: str
@@ -102,6 +93,28 @@ class Run:
     def taken_from(cls, given: dict[str, Any]) -> "Run":
         """Removes its own options, and leaves the study's."""
         return cls(**{own.name: given.pop(own.name) for own in fields(cls)})
+
+    @property
+    def start(self) -> dict[str, Any]:
+        """The keywords for whatever reads the topology."""
+        return {"previous": self.previous, "at": self.at, "state": self.state, "sizes": self.sizes}
+
+    def load(self, file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...]) -> "Hub":
+        return hubgraph.load(file, scenarios, settings, **self.start)
+
+    def load_all(
+        self, files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]
+    ) -> list["Hub"]:
+        hubs = []
+        faults: list[Fault] = []
+        for file in files:
+            try:
+                hubs.append(self.load(file, scenarios, settings))
+            except InputError as error:
+                faults.extend(error.faults)
+        if faults:
+            raise InputError(*dict.fromkeys(faults))
+        return hubs
 
     def _page(self) -> Path | None:
         if self.report is None:

@@ -9,7 +9,7 @@ import click
 import hubgraph
 
 from . import options
-from .running import Run, load_all
+from .running import Run
 
 
 @click.command("solve")
@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Find the cheapest schedule. Several files are a fleet of sites, solved in parallel."""
     run = Run(**outputs)
-    hubs = load_all(files, scenarios, settings)
+    hubs = run.load_all(files, scenarios, settings)
     if write_model is not None:
         if len(hubs) > 1 or window:
             raise hubgraph.InputError("--write-model saves one model, so it takes one file and no --window.")

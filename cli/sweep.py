@@ -30,5 +30,7 @@ from .running import Run
 def command(file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...], **given: Any) -> None:
     """Solve for every combination of some parameters' values. With -o, an interrupted sweep resumes."""
     run = Run.taken_from(given)
-    sweep = partial(hubgraph.sweep, file, scenario=scenarios, overrides=settings, folder=run.output, **given)
+    sweep = partial(
+        hubgraph.sweep, file, scenario=scenarios, overrides=settings, folder=run.output, **run.start, **given
+    )
     run("sweep", sweep, saves_itself=True)

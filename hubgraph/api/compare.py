@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal, Unpack
 
-from hubgraph.api.studies import SolveOptions, batch_for, budgets, saved, unpacked
+from hubgraph.api.starting import read_topology, split_off
+from hubgraph.api.studies import BatchOptions, batch_for, budgets, saved, unpacked
 from hubgraph.api.topologies import names
 from hubgraph.documents.common import TableFormat
 from hubgraph.errors import InputError
@@ -15,7 +16,6 @@ from hubgraph.studies.batches.business_case import Terms
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions import envelope as enveloping
 from hubgraph.studies.questions import pareto as trading_off
-from hubgraph.topology.loading import Topology
 from hubgraph.topology.overrides import Changes, as_overrides
 from hubgraph.views.result import Result
 
@@ -38,13 +38,14 @@ def compare(
     format: TableFormat = "csv",
     workers: int | None = 1,
     scheduler: str | None = None,
-    **options: Unpack[SolveOptions],
+    **options: Unpack[BatchOptions],
 ) -> Result:
     """Scenarios side by side: their cheapest schedules, their envelopes, or their TOPSIS choices.
 
     `years` and `interest` are the period and the discount rate of the business case.
     """
-    settings, progress = unpacked(options)
+    start, solving = split_off(options)
+    settings, progress = unpacked(solving)
     questions: dict[str, Question] = {
         "solve": None,
         "envelope": enveloping.EnvelopeQuestion(budgets(budget), points=0, extra_costs=budgets(extra_cost)),
@@ -60,6 +61,6 @@ def compare(
     )
     with graceful_interrupt():
         summary = comparing.compare(
-            Topology.read(path), names(scenarios), base, as_overrides(overrides), batch, terms
+            read_topology(path, start), names(scenarios), base, as_overrides(overrides), batch, terms
         )
     return saved(summary, folder, format)

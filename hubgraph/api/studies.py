@@ -6,6 +6,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from hubgraph.api.starting import StartOptions
 from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import InputError
 from hubgraph.solver.stopping import Progress, Settings, silently
@@ -23,6 +24,10 @@ class SolveOptions(TypedDict, total=False):
     gap: float | None
     time_limit: float | None
     progress: Progress
+
+
+class BatchOptions(SolveOptions, StartOptions, total=False):
+    """What a study takes that reads the topology itself."""
 
 
 def unpacked(options: SolveOptions) -> tuple[Settings, Progress]:

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from hubgraph.api.studies import SolveOptions, batch_for, saved, unpacked
+from hubgraph.api.starting import read_topology, split_off
+from hubgraph.api.studies import BatchOptions, batch_for, saved, unpacked
 from hubgraph.api.topologies import names
 from hubgraph.documents.common import TableFormat
 from hubgraph.solver.stopping import graceful_interrupt
 from hubgraph.studies.batches import sweep as sweeping
 from hubgraph.studies.batches.batch import Study
 from hubgraph.studies.parallel.workers import Workers
-from hubgraph.topology.loading import Topology
 from hubgraph.topology.overrides import Changes, as_overrides, plain
 from hubgraph.views.result import Result
 
@@ -27,12 +27,13 @@ def sweep(
     format: TableFormat = "csv",
     workers: int | None = 1,
     scheduler: str | None = None,
-    **options: Unpack[SolveOptions],
+    **options: Unpack[BatchOptions],
 ) -> Result:
     """Every combination of the values; with a `target`, the first value of the last parameter that
     meets it.
     """
-    settings, progress = unpacked(options)
+    start, solving = split_off(options)
+    settings, progress = unpacked(solving)
     if isinstance(vary, Mapping):
         parameters = [sweeping.Parameter(name, plain(list(values))) for name, values in vary.items()]
     else:
@@ -41,7 +42,7 @@ def sweep(
             sweeping.Parameter.from_text(text, for_search=bool(target) and text is texts[-1])
             for text in texts
         ]
-    variants = sweeping.Variants(Topology.read(path), names(scenario), as_overrides(overrides))
+    variants = sweeping.Variants(read_topology(path, start), names(scenario), as_overrides(overrides))
     batch = batch_for("sweep", Study(settings), Workers(workers, scheduler), folder, progress, format)
     with graceful_interrupt():
         if target is None:
