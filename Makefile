@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 
 docs: .venv/installed-dev
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_equations.py
 	$(BIN)/python docs/make_pictures.py
 	$(BIN)/python docs/make_papers.py
 

@@ -11,8 +11,31 @@ PAGE = Path(__file__).with_name("reference.md")
 
 INTRO = """# Reference: every key
 
-This page is generated from `hubgraph schema`. [The format](format.md) explains the kinds of value.
-A *value* may vary in time, and a *number* may not. Both may carry a unit of the dimension in brackets.
+This page is generated from `hubgraph schema`. [The format](format.md) explains how the keys fit together, and
+[the equations](equations.md) what they mean in the model.
+
+| kind | written as |
+|---|---|
+| number | `0.3`, or with a unit as `280 CNY/t`. It is the same in every step. |
+| value | a number, or [any form that varies in time](format.md#values) |
+| name | the name of a bus, a node or a template |
+| duration | `3h`, `15min` |
+| time of day | `"18:00"` |
+| window | [a set of steps](format.md#windows), such as `Mon-Fri 08:00-20:00` |
+| history | a list of past days, or [a file of them](files.md#history) |
+| matrix | a list of rows, each a list of numbers |
+| by name: X | a mapping of names that you choose, each to an X |
+
+The brackets after a kind give its dimension. A bare number is in the hub's `units`; with the default ones:
+
+| dimension | unit | dimension | unit |
+|---|---|---|---|
+| power | kW | price | money per kWh |
+| energy | kWh | price per power | money per kWh and kW |
+| ramp | kW per hour | carbon | kg |
+| ratio | none: `0.05` or `5%` | intensity | kg per kWh |
+| speed | m/s | carbon price | money per kg |
+| temperature | °C | per hour | a share per hour |
 """
 
 HEADINGS = {
@@ -20,7 +43,7 @@ HEADINGS = {
     "Time": "`time`",
     "Bus": "A bus",
     "ColumnOptions": "A file",
-    "Source": "An edge, and the node `source`",
+    "Edge": "An edge",
     "Commitment": "An edge's `commitment`",
     "Size": "An edge's `size`",
     "Peak": "A peak charge",
@@ -29,6 +52,7 @@ HEADINGS = {
     "Blocks": "An edge's `blocks`",
     "EnergyTier": "A tier of energy",
     "StandingCharge": "An edge's `standing_charge`",
+    "Source": "Node `source`",
     "Sink": "Node `sink`",
     "Renewable": "Node `renewable`",
     "History": "A history",
@@ -60,7 +84,6 @@ HEADINGS = {
     "ElectricVehicles": "Node `electric_vehicles`",
     "Vehicle": "A vehicle",
     "Building": "Node `building`",
-    "Edge": "A plain edge",
     "Line": "Node `line`",
     "Constraint": "A constraint",
     "Carbon": "`carbon`",
@@ -87,7 +110,14 @@ WORDS = {
     "probabilities": "by name: number, or list of names",
     "table": "file",
     "names": "list of names",
+    "numbers": "list of numbers",
+    "buses": "list of names, or by name: [a bus](#a-bus)",
+    "node": "[a node](#node-source), with its `type`",
+    "response": "[a response](#response-shiftable), with its `type`",
+    "periods": "by name: window",
+    "block": "number or list of numbers",
 }
+PLURALS = {"name": "names", "number": "numbers", "pair": "pairs", "text": "texts"}
 SEVERAL = {"load", "availability", "tariff", "elasticity", "final_level", "final_temperature"}
 
 
@@ -115,11 +145,18 @@ def kind(schema: Schema, definitions: Schema) -> str:
             dict.fromkeys(kind(one, definitions) for one in schema["anyOf"] if one.get("type") != "null")
         )
     if "items" in schema:
-        return f"list of {kind(schema['items'], definitions)}"
+        item = inner_kind(schema["items"], definitions)
+        return f"list of {PLURALS.get(item, item)}"
     if isinstance(schema.get("additionalProperties"), dict):
-        return f"by name: {kind(schema['additionalProperties'], definitions)}"
+        return f"by name: {inner_kind(schema['additionalProperties'], definitions)}"
     types = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
     return " or ".join(WORDS.get(word, word) for word in types if word != "null")
+
+
+def inner_kind(schema: Schema, definitions: Schema) -> str:
+    """Of a list's or a mapping's entries. Brackets show where their alternatives end."""
+    words = kind(schema, definitions)
+    return f"({words})" if " or " in words else words
 
 
 def default(key: str, section: Schema) -> str:
@@ -133,13 +170,14 @@ def section_text(heading: str, section: Schema, definitions: Schema, edge_keys: 
     keys = {key: own for key, own in section["properties"].items() if key != "type"}
     text = f"## {heading}\n\n{section.get('description', '')}".rstrip()
     if edge_keys and edge_keys.keys() <= keys.keys():
-        text += f"\n\nIt takes every key of {link('Source').replace(', and the node `source`', '')}."
+        text += f"\n\nIt takes every key of {link('Edge')}."
         keys = {key: own for key, own in keys.items() if key not in edge_keys}
     rows = [
         f"| `{key}` | {kind(own, definitions)} | {default(key, section)} | {own['description']} |"
         for key, own in keys.items()
     ]
-    return "\n".join([text, "", "| key | kind | default | meaning |", "|---|---|---|---|", *rows, ""])
+    table = ["| key | kind | default | meaning |", "|---|---|---|---|", *rows, ""] if rows else []
+    return "\n".join([text, "", *table])
 
 
 def reference() -> str:
@@ -148,13 +186,9 @@ def reference() -> str:
     missing = {name for name in definitions if name[0].isupper()} - HEADINGS.keys()
     if missing:
         raise KeyError(f"these sections need a heading: {missing}")
-    edge_keys = {
-        key: own
-        for key, own in definitions["Source"]["properties"].items()
-        if key not in ("type", "bus", "enabled")
-    }
+    edge_keys = definitions["Edge"]["properties"]
     sections = [section_text("The top level", schema, definitions, {})] + [
-        section_text(heading, definitions[name], definitions, {} if name == "Source" else edge_keys)
+        section_text(heading, definitions[name], definitions, {} if name == "Edge" else edge_keys)
         for name, heading in HEADINGS.items()
     ]
     return "\n".join([INTRO, *sections])

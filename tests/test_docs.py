@@ -1,4 +1,4 @@
-"""The manual's examples run, its links resolve, and its generated page is current."""
+"""The manual's examples run, its links resolve, and its generated pages are current."""
 
 import re
 import runpy
@@ -80,6 +80,28 @@ def test_links_resolve(page):
         ]
 
 
-def test_reference_is_current():
-    generator = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
-    assert generator["PAGE"].read_text("utf-8") == generator["reference"](), "run: make docs"
+@pytest.mark.parametrize("page", ["reference", "equations"])
+def test_a_generated_page_is_current(page):
+    generator = runpy.run_path(str(ROOT / "docs" / f"make_{page}.py"))
+    assert generator["PAGE"].read_text("utf-8") == generator[page](), "run: make docs"
+
+
+def test_a_block_must_give_its_equations():
+    generator = runpy.run_path(str(ROOT / "docs" / "make_equations.py"))
+    with pytest.raises(ValueError, match="Equations has no equations"):
+        generator["numbered"](generator["Equations"], 1)
+
+
+def test_a_lifetime_may_be_written_with_its_unit():
+    def lifetime(written):
+        size = {"capital_cost": 300, "lifetime": written, "interest": 0.05}
+        hub = hubgraph.load(hubgraph.example(), overrides={"nodes.boiler.from": {"gas": {"size": size}}})
+        return hub.nodes["boiler"].inputs["gas"].size.lifetime
+
+    assert [lifetime(own) for own in (15, "15 years", "15a", "1.5e1")] == [15] * 4
+    with pytest.raises(hubgraph.InputError, match="a number of years"):
+        lifetime("180 months")
+
+
+def test_the_citation_names_this_version():
+    assert parse((ROOT / "CITATION.cff").read_text("utf-8"), "")[0]["version"] == hubgraph.__version__

@@ -187,10 +187,12 @@ def _fill(component: Any) -> None:
 
 
 class ExclusionBlock(Equations):
-    """Two flows that may not run in the same step.
+    """Two flows that may not run in the same step, such as a store's charge and discharge.
 
-    first[t] <= first_limit[t] switch[t]
-    second[t] <= second_limit[t] (1 - switch[t])
+        first[t] <= first_limit[t] switch[t]
+        second[t] <= second_limit[t] (1 - switch[t])
+
+    `switch` is binary. Our solver adds it only for pairs that would otherwise run both ways.
     """
 
     left_to_solver = True

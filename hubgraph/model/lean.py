@@ -59,11 +59,19 @@ class _Forgettable:
 
 
 class Flow(_Forgettable, solph.Flow):
-    pass
+    """
+    Every edge is a solph flow: mean power in a step, from a bus to a node or from a node to a bus.
+
+        0 <= min[t] <= flow[t] <= max[t]
+    """
 
 
 class Bus(QuickHash, solph.Bus):
-    pass
+    """
+    In solph's equation, what enters a bus leaves it in the same step.
+
+        sum over edges into the bus of flow[t] = sum over edges out of it of flow[t]
+    """
 
 
 class Source(QuickHash, solph.components.Source):
@@ -79,7 +87,14 @@ class Junction(QuickHash, Node):
 
 
 class Storage(QuickHash, _Forgettable, solph.components.GenericStorage):
-    pass
+    """
+    solph's balance, with charge and discharge measured at the bus, each with its own efficiency.
+
+        level[t+1] = kept[t] level[t] + (charge.efficiency[t] charge[t]
+            - discharge[t] / discharge.efficiency[t]) dt
+        kept[t] = (1 - loss[t])^dt
+        0 <= level[t] <= capacity
+    """
 
 
 class _InputsByName(Inputs):
@@ -88,6 +103,12 @@ class _InputsByName(Inputs):
 
 
 class Converter(QuickHash, _Forgettable, solph.components.Converter):
+    """
+    solph's equation holds for each input i and each output o of a converter with fixed ratios.
+
+        flow[i, t] efficiency[o, t] = flow[o, t] ratio[i, t]
+    """
+
     @property
     def inputs(self) -> Any:
         """solph's are a set, whose order would change the rows, and so the schedule, from run to run."""

@@ -93,6 +93,11 @@ def _forms(file_keys: Schema) -> Schema:
     }
     return {
         "name": {"type": ["string", "integer"]},
+        # YAML reads a name such as 2030 as a number.
+        "text": {"type": ["string", "number"]},
+        "buses": _any(
+            _list(_any(_ref("name"), _named(_ref("Bus")))), _named(_any(_ref("Bus"), {"type": "null"}))
+        ),
         "number": _any({"type": ["number", "string"]}, _keys({"formula": formula, **adjustments}, "formula")),
         "numbers": _list(number),
         "matrix": _list(_ref("numbers")),
@@ -130,11 +135,11 @@ def _described(properties: dict[str, Schema], texts: dict[str, str]) -> Schema:
     return {key: properties[key] | {"description": text} for key, text in texts.items()}
 
 
-def _templates(buses: Schema) -> Schema:
+def _templates() -> Schema:
     """A parameter may stand for anything, so a template's entries are checked only once they are copied."""
     mapping, text = {"type": "object"}, {"type": "string"}
     entries = _named(_any(mapping, text))
-    template = {"parameters": mapping, "buses": buses, "nodes": entries, "constraints": entries}
+    template = {"parameters": mapping, "buses": _ref("buses"), "nodes": entries, "constraints": entries}
     group: dict[str, Schema] = {
         "template": _ref("name"),
         "each": _any(text, mapping, _list(_any(_ref("name"), mapping))),
@@ -206,15 +211,13 @@ def json_schema() -> Schema:
     data = _any({"type": "string"}, _ref("ColumnOptions"))
     sections: dict[str, Schema] = {
         "format": {"const": FORMAT},
-        "name": {"type": ["number", "string"]},
+        "name": _ref("text"),
         "description": {"type": "string"},
         "units": _ref("Units"),
         "time": _ref("Time"),
         "data": _any(data, _list(data)),
         "series": _named(_ref("value")),
-        "buses": _any(
-            _list(_any(_ref("name"), _named(_ref("Bus")))), _named(_any(_ref("Bus"), {"type": "null"}))
-        ),
+        "buses": _ref("buses"),
         "nodes": _named(_ref("node")),
         "include": _any({"type": "string"}, _list({"type": "string"})),
         "templates": _named(_ref("Template")),
@@ -230,9 +233,7 @@ def json_schema() -> Schema:
         "title": "A hubgraph topology",
         **_keys(_described(sections, TOP_LEVEL)),
         "anyOf": [{"required": keys} for keys in (["buses", "nodes"], ["include"], ["templates"])],
-        "$defs": definitions
-        | _templates(sections["buses"])
-        | _forms(definitions["ColumnOptions"]["properties"]),
+        "$defs": definitions | _templates() | _forms(definitions["ColumnOptions"]["properties"]),
     }
 
 

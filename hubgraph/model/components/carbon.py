@@ -23,14 +23,14 @@ Factors = Mapping[tuple[Any, Any], Any]
 
 
 class CarbonBlock(Equations):
-    """In each period:
+    """Carbon is settled in each period p. `traded` is bought if positive, and sold if negative.
 
-    emissions = sum over flows and t of factor[t] flow[t] dt <= cap
-    traded = emissions - allowances earned - lump allowance
-    cost = the piecewise cost of traded
+        emitted[p] = sum over edges and t in p of emissions[t] flow[t] dt <= cap
+        earned[p] = sum over edges and t in p of allowance[t] flow[t] dt
+        traded[p] = emitted[p] - earned[p] - carbon.allowance
+        cost = sum over p of piecewise(traded[p])
 
     Where a price falls, as with a reward, the flows' limits bound what can be traded.
-
     With solph's `objective_weighting`, a period's cost counts by its steps' mean weight, and each step
     adds to the traded amount by its weight over that mean.
     """

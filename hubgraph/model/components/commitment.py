@@ -12,15 +12,23 @@ from hubgraph.topology.schema.edges import Commitment
 
 
 class CommitmentBlock(EdgeBlock):
-    """min[t] on[t] <= flow[t] <= limit[t] on[t]
+    """`on` is binary, and `start` and `stop` lie in [0, 1]. `least` is `commitment.min`.
 
-    start[t] - stop[t] = on[t] - on[t-1]
-    start[t-U+1] + ... + start[t] <= on[t], for a least time on of U steps
-    stop[t-D+1] + ... + stop[t] <= 1 - on[t], for a least time off of D steps
-    on[t] <= start[t-L+1] + ... + start[t], for a longest run of L steps
-    the sum of start[t] over each local day <= max_starts
-    flow[t] >= share[t] (size - greatest size (1 - on[t])), where `min` is a share of a chosen size
-    cost = sum over t of start_cost[t] start[t] + stop_cost[t] stop[t] + running_cost[t] on[t] dt
+        least[t] on[t] <= flow[t] <= limit[t] on[t]
+        start[t] - stop[t] = on[t] - on[t-1]
+        cost = sum over t of start_cost[t] start[t] + stop_cost[t] stop[t] + running_cost[t] on[t] dt
+
+    `min_up`, `min_down` and `max_up` are U, D and L steps, and U and D are at least 1. The state before the
+    first step lasts as long as its minimum time still requires.
+
+        start[t-U+1] + ... + start[t] <= on[t]
+        stop[t-D+1] + ... + stop[t] <= 1 - on[t]
+        on[t] <= start[t-L+1] + ... + start[t]
+        sum over each day of start[t] <= max_starts
+
+    Where the least power is a share of a chosen size:
+
+        flow[t] >= share[t] (size - greatest_size (1 - on[t]))
 
     solph's NonConvex is not used: it counts in steps, forbids a late start, and is bilinear with ramps.
     """

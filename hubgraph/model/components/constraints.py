@@ -17,15 +17,20 @@ from hubgraph.topology.schema.constraints import Constraint
 
 
 class ConstraintBlock(HubBlock):
-    """min <= sum + short - over <= max, in each step t of the window, or in each period p that holds one.
+    """A weighted sum is bounded in each step t of the window, or in each period p that holds such a step.
 
-    sum[t] = weights x flows[t] + weights x levels[t+1] + weights x sizes
-    sum[p] = weights x flows[t] dt, over p's steps in the window, + the levels after the last + the sizes
-    cost = penalty (short + over), times dt for a sum in each step; with no penalty, both are zero
+        total[t] = weights . flows[t] + weights . levels[t+1] + weights . sizes
+        total[p] = sum over p's steps in the window of weights . flows[t] dt
+            + weights . levels after the last of them + weights . sizes
+        min <= total + short - over <= max
+        cost = sum of penalty (short + over), times dt for a total in each step
+
+    With no penalty, `short` and `over` are zero. Of `exclusive` edges, no two run in one step. An edge's
+    `min_energy` and `max_energy` bound such a total over the horizon.
 
     A rolling window counts what its period has summed so far. If the period goes on after the window, the
     bounds must stay within reach, and the sum should keep pace: reach its share of a bound that it would
-    otherwise leave to later windows. Of `exclusive` edges, no two run in one step.
+    otherwise leave to later windows.
     """
 
     def build(self, spec: Constraint, rule: Rule, so_far: float) -> None:

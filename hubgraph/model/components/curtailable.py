@@ -9,14 +9,17 @@ from hubgraph.topology.schema import responses
 
 
 class CurtailableBlock(ResponseBlock):
-    """change[t] = -cut[t], at a cost of compensation[t] cut[t] dt.
+    """The binary `called` is zero outside the window. `max_event_duration` is L steps.
 
-    min[t] called[t] <= cut[t] <= max[t] called[t]
-    sum over a period of called[t] dt <= max_duration
-    begins[t] >= called[t] - called[t-1], and the sum over a period of begins[t] <= max_events
-    called[t-L] + ... + called[t] <= L, for a longest event of L steps
+        change[t] = -cut[t]
+        min[t] called[t] <= cut[t] <= max[t] called[t]
+        sum over each period of called[t] dt <= max_duration
+        begins[t] >= called[t] - called[t-1], or >= called[t] in a period's first step
+        sum over each period of begins[t] <= max_events
+        called[t-L] + ... + called[t] <= L
+        cost = sum over t of compensation[t] cut[t] dt
 
-    With no floor and none of these limits, there is no binary `called`.
+    With no `min` and none of these limits, there is no binary.
     """
 
     def change(self, spec: responses.Curtailable, profile: Floats) -> Linear:

@@ -84,7 +84,11 @@ class LoadChangesBlock(Equations):
 
 
 class DemandBlock(Equations):
-    """flow[t] = profile[t] + the sum of all responses' changes[t], and flow[t] >= 0."""
+    """
+    Each response gives a `change` of the load, of either sign. Together they leave it at zero or more.
+
+        flow[t] = profile[t] + sum over responses of change[t]
+    """
 
     def build(self, demand: "Demand") -> None:
         profile = self.horizon.cut(demand.spec(self.assembly).profile)

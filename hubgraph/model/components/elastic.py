@@ -10,14 +10,15 @@ from hubgraph.topology.schema import elastic
 
 
 class ElasticBlock(ResponseBlock):
-    """change[t] = share[t] profile[t] sum over j in the period of e[t,j] (price[j] / reference_price[j] - 1).
+    """e[t, j] is the elasticity of the load in step t to the price in step j of the same period.
 
-    At given prices the change is a constant. A chosen price is a variable in its range, and then
+        change[t] = share[t] profile[t] sum over j of e[t, j] (price[j] / reference_price[j] - 1)
+        cost = sum over t of compensation[t] max(0, -change[t]) dt
 
-    -limit[t] <= change[t] <= limit[t]
-    sum over a period of change[t] = 0, with `conserve`
+    At given prices the change is a constant. A chosen price is a variable in its range, and then:
 
-    Compensation is paid on max(0, -change[t]).
+        -limit[t] <= change[t] <= limit[t]
+        sum over each period of change[t] = 0, with `conserve`
     """
 
     def change(self, spec: elastic.Elastic, profile: Floats) -> Linear:

@@ -5,7 +5,11 @@ from hubgraph.topology.hub import Link
 
 
 class MeterBlock(EdgeBlock):
-    """cost = sum over accounts and t of rate[t] flow[t] dt"""
+    """
+    Each account has a rate on an edge: its `cost`, one of its `costs`, or a `price`, negative if earned.
+
+        cost = sum over accounts and t of rate[t] flow[t] dt
+    """
 
     def build(self, link: Link) -> None:
         edge, flow = link.edge, self.flow_of(link)

@@ -11,12 +11,12 @@ from hubgraph.topology.schema.nomination import Nomination
 
 
 class NominationBlock(Equations):
-    """net[t] - nominated[t] = above[t] - below[t], with above and below not negative.
+    """A nomination is the net exchange that is announced ahead. It is a variable if the optimiser chooses it.
 
-    cost = sum over t of (up_price[t] above[t] + down_price[t] below[t]) dt
+        net[t] - nominated[t] = above[t] - below[t]
+        cost = sum over t of (up_price[t] above[t] + down_price[t] below[t]) dt
 
-    As up_price + down_price >= 0, nothing is gained by having both above zero. `nominated` is a variable if
-    the optimiser chooses it. Either way it is published under ("nomination", grid).
+    As up_price + down_price >= 0, nothing is gained by having both `above` and `below` over zero.
     """
 
     def build(self, spec: Nomination, net: Linear, announced: list[float]) -> None:

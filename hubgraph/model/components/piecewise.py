@@ -15,17 +15,17 @@ Reach = Callable[[], tuple[Floats, Floats]]
 
 
 def piecewise_cost(block: Equations, amount: Linear, curve: PriceCurve, steps: Ints, reach: Reach) -> Linear:
-    """In each period, dated by `steps`, with one variable for each segment k of the curve:
+    """piecewise(amount) is the integral from zero of a price that changes by segment k.
 
-    amount = sum over k of part[k], each within its segment's width
-    cost = sum over k of price[k] part[k]
+        amount = sum over k of part[k], each within its segment's width
+        piecewise(amount) = sum over k of price[k] part[k]
 
-    If prices rise with the amount, the cheap segments fill first by themselves, and this is an LP. Where a
-    price falls, a binary z says whether the amount lies beyond that point:
+    A part of a segment below zero is negative. If prices rise with the amount, the cheap segments fill first
+    by themselves, and this is linear. Where a price falls, a binary says whether the amount lies beyond that
+    point, and the outer segments are cut to the least and the most that the amount can be.
 
-    the segments before it are full if z = 1, and those after it are empty if z = 0
-
-    The outer segments are then cut to the amount's reach.
+        part[k] >= lowest[k] + width[k] beyond, for the segments since the last fall
+        part[k] <= lowest[k] + width[k] beyond, for the segments up to the next fall
     """
     if (curve.prices == curve.prices[0]).all():
         only: Floats = curve.prices[0]

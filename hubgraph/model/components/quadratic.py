@@ -11,7 +11,10 @@ _TANGENTS = 101
 
 
 class QuadraticBlock(EdgeBlock):
-    """cost = sum over t of quadratic_cost[t] square[t] dt, where square[t] >= flow[t]^2
+    """A variable stands for the square of the flow.
+
+        square[t] >= flow[t]^2
+        cost = sum over t of quadratic_cost[t] square[t] dt
 
     That rule is not linear. Our solver keeps it by adding tangents where its schedules need them.
     """
@@ -30,9 +33,11 @@ class QuadraticBlock(EdgeBlock):
 
 
 class TangentsBlock(EdgeBlock):
-    """square[t] >= 2 a flow[t] - a^2, for 101 powers a spread evenly from the edge's min to its limit.
+    """A written model and a plain solph model have 101 tangents, at even powers a from `min` to the limit.
 
-    For other solvers. It understates a square by at most ((limit - min) / 200)^2.
+        square[t] >= 2 a flow[t] - a^2
+
+    They understate a square by at most ((limit - min) / 200)^2.
     """
 
     left_to_solver = True

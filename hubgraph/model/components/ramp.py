@@ -13,12 +13,14 @@ from hubgraph.topology.schema.nodes import Grid
 
 
 class EdgeRampBlock(EdgeBlock):
-    """-ramp_down[t] dt <= power[t] - power[t-1] <= ramp_up[t] dt
+    """The change from step to step is limited; in the first step, only if there is an `initial_power`.
 
-    On a committed edge the two limits become, with r = ramp dt:
+        -ramp_down[t] dt <= flow[t] - flow[t-1] <= ramp_up[t] dt
 
-    power[t] - power[t-1] <= r on[t-1] + max(r, min) start[t]
-    power[t-1] - power[t] <= r on[t] + max(r, min) stop[t]
+    A committed edge may start at, and stop from, its least power when on, `least`. Its limits are instead:
+
+        flow[t] - flow[t-1] <= ramp_up[t] dt on[t-1] + max(ramp_up[t] dt, least[t]) start[t]
+        flow[t-1] - flow[t] <= ramp_down[t] dt on[t] + max(ramp_down[t] dt, least[t-1]) stop[t]
     """
 
     def build(self, link: Link) -> None:

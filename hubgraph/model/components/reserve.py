@@ -21,9 +21,12 @@ from hubgraph.topology.schema.storage import Storage
 
 
 class ReserveBlock(HubBlock):
-    """sum over providers of held[t] >= scheduled random output[t] - quantile[t](1 - confidence)
+    """In each step, the reserve covers a shortfall of the bus's random sources with the given `confidence`.
 
-    The chance constraint is this one linear row, so it needs no binaries.
+        sum over providers of held[t] >= sum over random sources of flow[t] - quantile[t]
+
+    `quantile` is the (1 - confidence) quantile of those sources' summed output, which is worked out before
+    the solve. The chance constraint is thus one linear row, and needs no binaries.
     """
 
     def build(self, spec: Reserve) -> None:
@@ -37,10 +40,15 @@ class ReserveBlock(HubBlock):
 
 
 class ProviderBlock(EdgeBlock):
-    """flow[t] + held[t] <= max[t] on[t], on a provider's edge and on those tied to it by a fixed ratio.
+    """A provider holds headroom on its edge into the bus, up to its `max` or size, and none while it is off.
 
-    held[t] dt / efficiency <= level - min_level, for a store, at the step's start and at its end
-    cost = sum over t of price[t] held[t] dt
+        flow[t] + held[t] <= max[t] on[t]
+        cost = sum over t of price[t] held[t] dt
+
+    The first also holds on each edge that a fixed ratio ties to that one, with `held` times that ratio.
+    A store must have the energy, both at the step's start and at its end:
+
+        held[t] dt / discharge.efficiency[t] <= level - min_level
     """
 
     def build(self, link: Link) -> None:

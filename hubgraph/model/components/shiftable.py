@@ -10,11 +10,11 @@ from hubgraph.topology.schema.responses import Run
 
 
 class ShiftableBlock(ResponseBlock):
-    """One binary x[d, s] for each day d and each step s at which that day's run may start.
+    """The binary x[d, s] starts the run of day d in step s. shape[d, k] is its power k steps after its start.
 
-    sum over s of x[d, s] = 1
-    change[t] = sum over d, s of x[d, s] shape[d, t - s] - shape[d, t - usual[d]]
-    cost = sum over d, s other than usual[d], t of x[d, s] shape[d, t - s] compensation[t] dt
+        sum over s of x[d, s] = 1
+        change[t] = sum over d of (sum over s of x[d, s] shape[d, t - s]) - shape[d, t - usual[d]]
+        cost = sum over d, s other than usual[d], and t of x[d, s] shape[d, t - s] compensation[t] dt
 
     Where a run may pass midnight, it is kept from overlapping the next day's.
     """

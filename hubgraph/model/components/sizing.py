@@ -26,11 +26,23 @@ def investment(size: Size, axis: TimeAxis) -> Any:
 
 
 class SizeBlock(HubBlock):
-    """cost = unit cost x added + fixed cost x built, where solph has total = existing + added.
+    """solph's investment model chooses what is added. `year_share` is the horizon's hours over 8760.
 
-    With a fixed cost: min built <= added <= max built. solph's own offset allows nothing existing.
-    With a unit: added = unit x modules, a whole number.
-    On a cost curve from the point (x, c): added >= x built, at c built + the piecewise cost of the rest.
+        size = existing + added, with min <= added <= max
+        annuity = interest / (1 - (1 + interest)^-lifetime), or 1 / lifetime with no interest
+        unit_cost = size.cost + (annuity capital_cost + yearly_cost) year_share
+        cost = unit_cost added + (fixed_cost + annuity fixed_capital_cost year_share) built
+
+    With a fixed cost, the binary `built` switches the bounds; solph's own offset allows nothing existing.
+    With a `unit`, `modules` is a whole number.
+
+        min built <= added <= max built
+        added = unit modules
+
+    On a cost curve whose first point is (x, c), with capital costs annualised as above:
+
+        x built <= added <= max built
+        cost = c built + piecewise(added - x built)
     """
 
     def choose(self, known_as: str, node: str, spec: Size, group: Any) -> None:
@@ -68,6 +80,13 @@ class SizeBlock(HubBlock):
 
 
 class EdgeSizeBlock(SizeBlock, EdgeBlock):
+    """
+    solph bounds the flow by the size. On a renewable, the size is a factor on what is available.
+
+        flow[t] <= size
+        flow[t] <= size available[t], on a renewable
+    """
+
     def build(self, link: Link) -> None:
         assert link.edge.size
         # solph's `minimum` and `maximum` are shares of the size here, so bounds in power are left to us.
@@ -77,6 +96,12 @@ class EdgeSizeBlock(SizeBlock, EdgeBlock):
 
 
 class StoreSizeBlock(SizeBlock, NodeBlock):
+    """
+    A store's size is its capacity, which solph makes the bound on its level.
+
+        level[t] <= capacity = size
+    """
+
     def build(self, spec: Storage) -> None:
         assert spec.size
         self.choose(self.subject, self.subject, spec.size, self.model().GenericInvestmentStorageBlock)

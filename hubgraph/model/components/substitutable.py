@@ -10,10 +10,12 @@ from hubgraph.topology.schema import responses
 
 
 class SubstitutableBlock(ResponseBlock):
-    """This demand falls by x[t] = forward[t] - reverse[t], and its partner rises by ratio[t] x[t].
+    """
+    This demand falls by x, of either sign, and its partner rises.
 
-    0 <= forward[t] <= max[t], and 0 <= reverse[t] <= reverse_max[t]
-    cost = sum over t of compensation[t] (forward[t] + reverse[t]) dt
+        x[t] = forward[t] - reverse[t], with forward[t] <= max[t] and reverse[t] <= reverse_max[t]
+        change[t] = -x[t], and the partner's change[t] = ratio[t] x[t]
+        cost = sum over t of compensation[t] (forward[t] + reverse[t]) dt
     """
 
     def change(self, spec: responses.Substitutable, profile: Floats) -> Linear:

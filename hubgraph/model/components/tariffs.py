@@ -20,9 +20,11 @@ def _numbers(horizon: Horizon, period: Period) -> Ints:
 
 
 class TariffBlock(EdgeBlock):
-    """cost = sum over periods p of standing_charge[p] + the blocks' piecewise cost of energy[p]
+    """
+    Each period p that the horizon touches is paid in full. `drawn` is its energy before the first step.
 
-    energy[p] = sum over t in p of flow[t] dt, with what was drawn before the first step
+        energy[p] = drawn[p] + sum over t in p of flow[t] dt
+        cost = sum over p of standing_charge[p] + piecewise(energy[p])
     """
 
     def build(self, link: Link) -> None:
@@ -56,16 +58,16 @@ class TariffBlock(EdgeBlock):
 
 
 class PeakBlock(HubBlock):
-    """cost = sum over periods p of the piecewise cost of charged[p]
+    """Each period p pays for its highest flow in the window. The first period's peak is at least `floor`.
 
-    peak[p] >= flow[t] for each t of p in the window, and the first peak is at least the floor
-    charged[p] >= peak[p], and with a ratchet also one of:
+        peak[p] >= flow[t], for each t of p in the window
+        charged[p] >= peak[p]
+        cost = sum over p of piecewise(charged[p])
 
-    charged[p] >= share peak[q], for each of the earlier months q
-    charged[p] >= share highest, where highest >= flow[t] for each t in the ratchet's window
+    A ratchet adds one of:
 
-    The columns that bound flows are published under ("peak", edge, name), each in the steps that it bounds,
-    and the ratchet's with "ratchet" added to that key. The state sets lower bounds.
+        charged[p] >= share peak[q], for each q of the `months` before p
+        charged[p] >= share flow[t], for each t in the ratchet's window
     """
 
     def build(self, link: Link, name: str, spec: Peak) -> None:
@@ -114,6 +116,7 @@ class PeakBlock(HubBlock):
         steps = np.flatnonzero(where)
         ceiling = peaks.mixed(steps, of_step[steps], 1.0, self.horizon.size)
         self.require(name, self.flow <= ceiling, where=where)
+        # Under ("peak", edge, name), with "ratchet" added for a ratchet's, in the steps that it bounds.
         self.publish(key, ceiling)
 
     def _ratchet(self, spec: Ratchet, charged: Linear, peak: Linear) -> None:

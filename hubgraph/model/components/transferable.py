@@ -10,14 +10,16 @@ from hubgraph.topology.schema import responses
 
 
 class TransferableBlock(ResponseBlock):
-    """change[t] = added[t] - removed[t], and its sum over each period is zero.
+    """Load moves within each period. Outside the window, none is added or removed.
 
-    cost = sum over t of (compensation[t] removed[t] + compensation_up[t] added[t]) dt
+        change[t] = added[t] - removed[t], with added[t] <= up[t] and removed[t] <= down[t]
+        sum over each period of change[t] = 0
+        cost = sum over t of (compensation[t] removed[t] + compensation_up[t] added[t]) dt
 
-    With a longest delay of L steps, what is owed must stem from the last L steps:
+    With a `max_delay` of L steps, what is `owed`, of either sign, must stem from the last L steps:
 
-    owed[t] = owed[t-1] - change[t]
-    -(added[t-L+1] + ... + added[t]) <= owed[t] <= removed[t-L+1] + ... + removed[t]
+        owed[t] = owed[t-1] - change[t]
+        -(added[t-L+1] + ... + added[t]) <= owed[t] <= removed[t-L+1] + ... + removed[t]
 
     No step may then both add and remove, or it could pass a debt on as new.
     """

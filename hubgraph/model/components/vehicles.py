@@ -66,17 +66,24 @@ class _Visits:
 
 
 class VehiclesBlock(Equations):
-    """A variable charge[k, t] for each stay k of each group, and each step t of that stay.
+    """A stay k of a group of `count` vehicles covers the share present[k, t] of step t.
 
-    least_power[k, t] <= charge[k, t] <= count power (the part of step t that lies in the stay)
-    count energy <= efficiency sum over t of charge[k, t] dt <= count (room in the battery)
-    flow[t] = sum over k of charge[k, t]
+    `urgent` is full power until a battery reaches `min_level`, and then zero. `room` is what it can take up
+    to `max_level`, or just `energy` if it has no `arrival_level`. A stay that the horizon cuts may need only
+    its share of `energy`.
 
-    A group that feeds back has fed[k, t] <= count feed_back (that part), and never both in one step:
+        urgent[k, t] <= charge[k, t] <= count power present[k, t]
+        count energy <= efficiency sum over t of charge[k, t] dt <= count room
+        flow[t] = sum over k of charge[k, t]
 
-    level[k, t] = level[k, t-1] + (efficiency charge[k, t] - fed[k, t] / efficiency) dt
-    count min_level <= level[k, t] <= count max_level, and the stay gains at least count energy
-    flow into the bus[t] = sum over k of fed[k, t], at the cost wear_cost[t] fed[k, t] dt
+    A group that feeds back never charges and feeds in one step, and has these for the limits on its energy:
+
+        fed[k, t] <= count feed_back present[k, t]
+        level[k, t] = level[k, t-1] + (efficiency charge[k, t] - fed[k, t] / efficiency) dt
+        count min_level <= level[k, t] <= count max_level, once it has reached `min_level`
+        level at departure - level at arrival >= count energy
+        discharge[t] = sum over k of fed[k, t]
+        cost = sum over k and t of wear_cost[t] fed[k, t] dt
     """
 
     def build(self, site: "ElectricVehicles") -> None:

@@ -9,14 +9,15 @@ from hubgraph.topology.schema.building import Building
 
 
 class BuildingBlock(NodeBlock):
-    """T[t+1] = a T[t] + (1 - a) (outdoor[t] + (heating[t] - cooling[t] + gains[t]) / loss[t])
+    """One thermal mass at the temperature T. This is exact for power that is constant within a step.
 
-    where a = exp(-loss[t] dt / capacity), which is exact for power that is constant within a step.
+        T[t+1] = a[t] T[t] + (1 - a[t]) (outdoor[t] + (heating[t] - cooling[t] + gains[t]) / loss[t])
+        a[t] = exp(-loss[t] dt / capacity)
+        min_temperature[t] - too_cold[t] <= T[t+1] <= max_temperature[t] + too_warm[t]
+        T[0] = initial_temperature if given, and T[N] = final_temperature, by default T[0]
+        cost = sum over t of comfort_penalty[t] (too_cold[t] + too_warm[t]) dt
 
-    min_temperature[t] - too_cold[t] <= T[t+1] <= max_temperature[t] + too_warm[t]
-    cost = sum over t of comfort_penalty[t] (too_cold[t] + too_warm[t]) dt; with no penalty, both are zero
-
-    No step both heats and cools.
+    With no penalty, `too_cold` and `too_warm` are zero. No step both heats and cools.
     """
 
     def build(self, spec: Building) -> None:

@@ -24,20 +24,25 @@ def _feeds_back(spec: Converter) -> bool:
 
 
 class ConverterRowsBlock(NodeBlock):
-    """On a curve, flow[t] = point[0] running[t] + sum over k >= 1 of (point[k] - point[k-1]) filled[k, t].
+    """On a curve, each edge has a power point[k] at each point k. `running` and `past` are binary.
 
-    running[t] >= filled[1, t] >= past[1, t] >= filled[2, t] >= past[2, t] >= ... >= 0
+        flow[t] = point[0] running[t] + sum over k >= 1 of (point[k] - point[k-1]) filled[k, t]
+        running[t] >= filled[1, t] >= past[1, t] >= filled[2, t] >= past[2, t] >= ... >= 0
 
-    The binaries `past` fill the segments in order, so the curve need not be convex.
+    The binaries `past` fill the segments in order, so the curve need not be convex. In a region:
 
-    In a region, flow[t] = sum over corners k of corner[k] weight[k, t], and the weights sum to running[t].
+        flow[t] = sum over corners k of corner[k] weight[k, t]
+        sum over k of weight[k, t] = running[t]
 
-    If an edge is sized, the points are those of the greatest size, and scale = size / greatest size.
-    Then scale x running[t] stands for running[t], and the rows past[k, t] <= filled[k, t] become:
+    If an edge is sized, the points are those of the greatest size, and scale = size / greatest_size. The
+    product of `scale` and running[t], which is linearised exactly, then stands for running[t]. The rows
+    past[k, t] <= filled[k, t] become:
 
-    scale - (1 - past[k, t]) <= filled[k, t] <= scale x running[t]
+        scale - (1 - past[k, t]) <= filled[k, t], and filled[k+1, t] <= filled[k, t]
 
-    With one bus on both sides, flow[k, t] factor[0, t] = flow[0, t] factor[k, t].
+    With fixed ratios and one bus on both sides, each edge's `ratio` or `efficiency` is its factor:
+
+        flow[k, t] factor[0, t] = flow[0, t] factor[k, t]
     """
 
     state: Linear | None = None

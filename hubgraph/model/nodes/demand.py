@@ -21,7 +21,11 @@ RESPONSES = {
 
 
 class LoadBlock(NodeBlock):
-    """flow[t] = profile[t]. With responses, the component's own block holds the equations."""
+    """
+    A demand with no responses draws its profile.
+
+        flow[t] = profile[t]
+    """
 
     @classmethod
     def flow_bounds(cls, hub: Hub, link: Link, spec: Demand) -> tuple[Floats, Floats]:

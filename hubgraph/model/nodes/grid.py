@@ -8,7 +8,10 @@ from hubgraph.topology.schema.nodes import Grid
 
 
 class GridBlock(NodeBlock):
-    """net[t] = import[t] - export[t], and -ramp_down[t] dt <= net[t] - net[t-1] <= ramp_up[t] dt.
+    """A grid's own ramps limit its net exchange, which may have either sign.
+
+        net[t] = import[t] - export[t]
+        -ramp_down[t] dt <= net[t] - net[t-1] <= ramp_up[t] dt
 
     If it is exclusive, no step both imports and exports.
     """

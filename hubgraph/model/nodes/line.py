@@ -6,7 +6,10 @@ from hubgraph.topology.schema.line import Line
 
 
 class LineBlock(NodeBlock):
-    """leaving[t] = efficiency[t] entering[t] and entering[t] <= max[t] or the size, in each direction.
+    """These hold in each direction, with one `max` or size for both.
+
+        leaving[t] = efficiency[t] entering[t]
+        entering[t] <= max[t]
 
     If it is exclusive, power enters at one end only in each step.
     """

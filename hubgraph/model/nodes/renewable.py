@@ -11,7 +11,12 @@ from hubgraph.topology.schema.nodes import Renewable
 
 
 class RenewableBlock(NodeBlock):
-    """curtailment[t] = (size x available[t] - flow[t]) dt, at a cost of curtailment_cost[t] each."""
+    """
+    `size` is 1 unless it is chosen. With `curtailable: false`, nothing is curtailed.
+
+        curtailed[t] = size available[t] - flow[t] >= 0
+        cost = sum over t of curtailment_cost[t] curtailed[t] dt
+    """
 
     @classmethod
     def flow_bounds(cls, hub: Hub, link: Link, spec: Renewable) -> tuple[Floats, Floats]:

@@ -17,15 +17,26 @@ from hubgraph.topology.schema.storage import CellLosses, LevelRange, Storage
 
 
 class StoreBlock(NodeBlock):
-    """min_level[t] <= level[t+1] <= max_level[t], where a share is of the capacity, which may be a variable.
+    """A level that is written as a share is one of the capacity, which may be a variable.
 
-    level[0] = initial_level, and level[N] lies in final_level, or equals level[0]
-    charge[t] and discharge[t] <= c_rate x capacity
+        min_level[t] <= level[t+1] <= max_level[t]
+        level[0] = initial_level if given, and level[N] lies in final_level, by default level[0]
+        charge[t] <= charge.c_rate capacity, and discharge[t] <= discharge.c_rate capacity
 
-    Exclusivity also implies that a step's charge fits the room left, and its discharge the level:
+    An exclusive store never charges and discharges in one step. That implies two rows, which tighten the
+    relaxation: a step's charge fits the room left, and its discharge the level.
 
-    efficiency charge[t] dt + kept level[t] <= the highest level
-    kept level[t] - discharge[t] dt / efficiency >= the lowest level
+        kept[t] level[t] + charge.efficiency[t] charge[t] dt <= the highest level
+        kept[t] level[t] - discharge[t] dt / discharge.efficiency[t] >= the lowest level
+
+    With `cell_losses`, the balance also loses cell_loss[t] dt. For each way's power P in kW, the state of
+    charge s = level[t+1] / capacity, and x = 1.1 - s when charging or s when discharging:
+
+        cell_loss = 1000 / voltage^2 (rated_capacity polarisation (1 - s) / s P
+            + (resistance + polarisation / x) P^2)
+        cost = sum over t of cell_losses.cost[t] cell_loss[t] dt
+
+    These losses are not convex. Our solver linearises them again around each schedule that it finds.
     """
 
     @classmethod
@@ -154,7 +165,12 @@ class StoreBlock(NodeBlock):
 
 
 class FirstGuessBlock(Equations):
-    """loss[t] = slope[t] power[t], the cell losses at half power and half the usable level."""
+    """A written model and a plain solph model keep the losses per unit of power at one operating point.
+
+        cell_loss[t] = slope[t] P[t]
+
+    That point is half the limit on power, and midway between `min_level` and full.
+    """
 
     left_to_solver = True
 

@@ -26,6 +26,7 @@ from hubgraph.topology.schema.fields import (
     Price,
     Ramp,
     SinglePower,
+    always_in,
     amount,
     doc,
     first_time,
@@ -110,8 +111,12 @@ class Size(Section):
     yearly_cost: Annotated[float, number("money_per_power")] | None = doc("Per unit added and year.", None)
     fixed_cost: Money | None = doc("For building at all, for the horizon. Needs `max`.", None)
     fixed_capital_cost: Money | None = doc("For building at all, once; annualised. Needs `max`.", None)
-    lifetime: Annotated[float, number("ratio", POSITIVE)] | None = doc("In years.", None)
-    interest: Annotated[float, number("ratio", FRACTION)] | None = doc("A year, such as `5%`.", None)
+    lifetime: Annotated[float, always_in("years", "year", "yr", "y", "a", allowed=POSITIVE)] | None = doc(
+        "Over which a capital cost is annualised.", None
+    )
+    interest: Annotated[float, number("ratio", FRACTION)] | None = doc(
+        "The yearly rate of that annuity, such as `5%`.", None
+    )
     existing: SinglePower = doc("What stands already, at no cost.", 0)
     min: SinglePower = doc("Least addition; with a fixed cost, the least if built at all.", 0)
     max: Annotated[float, number("power", LIMIT)] | None = doc("Greatest addition.", None)

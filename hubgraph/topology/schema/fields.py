@@ -1,5 +1,6 @@
 """The kinds of value that keys take, each with its dimension and range."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -23,7 +24,7 @@ class Read:
 
     reader: Callable[[Any, Scope], Any]
     form: str
-    dimension: Dimension | None = None
+    dimension: str | None = None
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(self._read)
@@ -91,6 +92,22 @@ def number(dimension: Dimension, allowed: Range = NOT_NEGATIVE) -> Read:
         return value
 
     return Read(read, "number", dimension)
+
+
+def always_in(unit: str, *other_spellings: str, allowed: Range = NOT_NEGATIVE) -> Read:
+    """A number in a unit that the hub's `units` do not change. The unit may be written after it."""
+    with_unit = re.compile(rf"([\d.eE+-]+)\s*(?:{'|'.join((unit, *other_spellings))})")
+    plain = number("ratio", allowed).reader
+
+    def read(written: Any, scope: Scope) -> Any:
+        written = scope.values.constant(written)
+        if isinstance(written, str) and (found := with_unit.fullmatch(written.strip())):
+            written = found[1]
+        elif isinstance(written, str) and re.fullmatch(r"[\d.]+ ?[A-Za-z]+", written.strip()):
+            raise InputError(f"expected a number of {unit}, not {describe(written)}.")
+        return plain(written, scope)
+
+    return Read(read, "number", unit)
 
 
 @dataclass(frozen=True)

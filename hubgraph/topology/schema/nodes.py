@@ -173,6 +173,8 @@ class GridEdge(Edge):
 
 
 class Import(GridEdge):
+    """The edge from the network into the bus."""
+
     def rates(self) -> Iterator[tuple[str, Floats]]:
         if self.price is not None:
             yield "import", self.price
@@ -180,6 +182,8 @@ class Import(GridEdge):
 
 
 class Export(GridEdge):
+    """The edge from the bus into the network."""
+
     def rates(self) -> Iterator[tuple[str, Floats]]:
         if self.price is not None:
             yield "export", -self.price
@@ -187,7 +191,7 @@ class Export(GridEdge):
 
 
 class Grid(Node):
-    """A tie to an upstream network. Its net exchange is import less export."""
+    """A connection to an upstream network, also called a tie. Its net exchange is import less export."""
 
     type: Literal["grid"]
     bus: BusName = doc("The bus it stands on.")

@@ -23,6 +23,7 @@ from hubgraph.topology.schema.fields import (
     Level,
     Read,
     SingleLevel,
+    always_in,
     doc,
     first_time,
     number,
@@ -89,9 +90,11 @@ class CellLosses(Section):
     with x = 1.1 - s when charging and s when discharging.
     """
 
-    voltage: Annotated[float, number("ratio", POSITIVE)] = doc("V, the rated voltage in volts.")
-    resistance: Annotated[float, number("ratio")] = doc("R, the internal resistance in ohms.")
-    polarisation: Annotated[float, number("ratio")] = doc("K, the polarisation constant.")
+    voltage: Annotated[float, always_in("volts", "V", allowed=POSITIVE)] = doc("V, the rated voltage.")
+    resistance: Annotated[float, always_in("ohms", "ohm", "Ω")] = doc("R, the internal resistance.")
+    polarisation: Annotated[float, Read(number("ratio").reader, "number")] = doc(
+        "K, the polarisation constant."
+    )
     rated_capacity: Annotated[tuple[float, float], Read(_rated_capacity, "number", "energy")] = doc(
         "C, the rated capacity."
     )
@@ -105,7 +108,7 @@ class CellLosses(Section):
 
 
 class Storage(Node):
-    """level[t+1] = level[t] (1 - loss)^dt + dt (efficiency charge[t] - discharge[t] / efficiency)."""
+    """A store of energy, such as a battery or a hot-water tank. Its flows are measured at the bus."""
 
     type: Literal["storage"]
     bus: BusName = doc("The bus it stands on.")
