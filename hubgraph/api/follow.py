@@ -1,7 +1,6 @@
 """`hubgraph.follow`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -23,11 +22,6 @@ def follow(
 ) -> Result:
     """Whether the hub can deliver an exchange. `reading` holds file keys, such as `sheet`, for a path."""
     settings, progress = unpacked(options)
-    if isinstance(schedule, str | Path):
-        remarks = list(hub.remarks)
-        wanted = following.read_wanted(hub, Path(schedule), reading or {}, remarks=remarks)
-        hub = replace(hub, remarks=tuple(dict.fromkeys(remarks)))
-    else:
-        wanted = following.wanted_from(hub, schedule)
+    hub, wanted = following.wanted_in(hub, schedule, reading)
     with graceful_interrupt():
         return Result(following.follow(hub, wanted, settings, progress))

@@ -1,6 +1,7 @@
 """Can the hub deliver this exchange, at what cost, and if not, what is the nearest that it can?"""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,13 @@ Exchange = str | Path | pd.DataFrame | Mapping[str, Any]
 
 def wanted_in(
     hub: Hub, given: Exchange, reading: Mapping[str, Any] | None, names: Sequence[str] = ()
-) -> Wanted:
-    if isinstance(given, str | Path):
-        return read_wanted(hub, Path(given), reading or {}, names)
-    return wanted_from(hub, given, names)
+) -> tuple[Hub, Wanted]:
+    """The hub comes back with what the file's reader has to say among its remarks."""
+    if not isinstance(given, str | Path):
+        return hub, wanted_from(hub, given, names)
+    remarks = list(hub.remarks)
+    wanted = read_wanted(hub, Path(given), reading or {}, names, remarks)
+    return replace(hub, remarks=tuple(dict.fromkeys(remarks))), wanted
 
 
 def read_wanted(

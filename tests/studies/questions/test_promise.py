@@ -97,6 +97,15 @@ def test_a_lossless_store_needs_room_for_the_running_sum_alone():
     deliver_edges(hub, promise)
 
 
+def test_a_leaking_store_is_followed_through_a_long_window():
+    """Too long a window to remember each call: the level must follow from their weighted sum."""
+    edge = {"max": 0.5, "efficiency": 0.8}
+    hub = load(battery(steps=48, loss=0.005, final_level="free", charge=edge, discharge=edge))
+    promise = hubgraph.promise(hub, range(48), baseline=level(10, 48), energy="3h")
+    assert promise["power"] == approx(0.5)
+    deliver_edges(hub, promise)
+
+
 def test_the_extra_cost_bounds_the_worst_path():
     """Each unit that is made and not bought costs 2 more, in each of two steps."""
     hub = load(generator(10))
@@ -123,9 +132,16 @@ def test_sites_that_flex_at_different_hours_add_up():
     for energy in (None, "1h"):
         free = hubgraph.promise(hubs, [1, 2], direction="down", shape="free", energy=energy)
         assert free["lower"] == [None, approx(12), approx(15), None]
+        assert free["ceiling"] >= free["power"]
         deliver_edges(hubs, free)
     sites = hubgraph.deliver(hubs, {"grid": [None, 16, None, None]}, free)["sites"]
     assert [own["flows"]["engine->el"][1] for own in sites.values()] == approx([3, 1])
+
+
+def test_a_free_shape_under_an_energy_limit_has_a_true_ceiling():
+    """The engine gives 6 in each step, and a sum of 6 is half of what two steps could take."""
+    promise = hubgraph.promise(load(generator(6)), [1, 2], direction="down", shape="free", energy="1h")
+    assert (promise["power"], promise["ceiling"]) == approx((6, 12))
 
 
 def test_a_fleets_baseline_is_given_by_site_or_shared_out():
@@ -152,6 +168,49 @@ def test_it_holds_in_every_scenario(tmp_path):
     assert promise["power"] == approx(5)
     deliver_edges(hubgraph.load(path), promise)
     deliver_edges(hubgraph.load(path, "worn"), promise)
+
+
+HALL = {
+    "type": "building",
+    "heating": "el",
+    "capacity": 5,
+    "loss": 1,
+    "outdoor": 10,
+    "initial_temperature": 20,
+}
+CAR = {"arrival": "00:00", "departure": "05:00", "energy": 4, "power": 4, "efficiency": 0.9}
+TWO_WAY_CAR = CAR | {"feed_back": 4, "capacity": 40, "arrival_level": "50%"}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"nodes.hall": HALL | {"min_temperature": 19, "max_temperature": 22}},
+        {"nodes.garage": {"type": "electric_vehicles", "bus": "el", "vehicles": {"car": TWO_WAY_CAR}}},
+        {
+            "buses": ["el", "dc"],
+            "nodes.inverter": {"type": "line", "between": ["el", "dc"], "efficiency": 0.9, "max": 9},
+            "nodes.cells": {"type": "storage", "bus": "dc", "capacity": 20},
+        },
+        {
+            "nodes.heater": {"type": "sink", "bus": "el", "max": 3},
+            "constraints.quota": {"flows": {"el->heater": 1}, "period": "day", "max": 5},
+            "constraints.in_turn": {"exclusive": ["el->heater", "engine->el"]},
+        },
+        {
+            "nodes.heater": {"type": "sink", "bus": "el", "max": 3},
+            "nodes.grid.import.peaks": {"all": {"price": 0.1}},
+            "nodes.grid.import.blocks": {"tiers": [{"width": 55, "price": 0.2}, {"price": 0.1}]},
+        },
+    ],
+    ids=["building", "feed_back", "line", "constraints", "tariffs"],
+)
+def test_other_parts_of_a_hub_answer_calls(changes):
+    """The engine alone can only lower the import, so whatever goes both ways comes from the new part."""
+    hub = load(generator(2, steps=6), changes)
+    promise = hubgraph.promise(hub, [2, 3], baseline=level(20 if "nodes.hall" in changes else 10, 6))
+    assert 1 < promise["power"] <= promise["ceiling"]
+    deliver_edges(hub, promise)
 
 
 def test_the_nomination_is_the_default_baseline():

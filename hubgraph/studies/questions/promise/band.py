@@ -25,6 +25,8 @@ from hubgraph.studies.questions.promise.widest import CLOSE_ENOUGH, Family
 _SMALL = 1_500
 _FAIR = 0.9
 """A family with more numbers than the first of these is tried only below this share of the ceiling."""
+_NEAR_WITH_CHOICES = 0.95
+"""The ceiling lets on/off choices change, which no rule here does."""
 _HALVINGS = 6
 _GAP = 1e-3
 
@@ -77,8 +79,9 @@ class BandSearch:
         )
 
     def _search(self) -> None:
+        near = _NEAR_WITH_CHOICES if any(len(own.problem.integers) for own in self.stages) else CLOSE_ENOUGH
         for position, form in enumerate(forms(self.stages, self.calls)):
-            share = CLOSE_ENOUGH if form.size(self.stages, self.calls) <= _SMALL else _FAIR
+            share = near if form.size(self.stages, self.calls) <= _SMALL else _FAIR
             if position and self._has(share):
                 continue
             self.progress("Widening the band", 0, 0)

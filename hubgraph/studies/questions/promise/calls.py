@@ -25,6 +25,8 @@ class Calls:
     """In steps at the mean width."""
     fleet_shape: Floats | None = None
     """If the limit is on a fleet's running sum, its shape stands in for `shape` there."""
+    growth: Floats | None = None
+    """How much more of each call than of the first a leaking store still holds, at any later time."""
 
     @classmethod
     def of(cls, steps: Ints, direction: str, energy: float = np.inf, *, is_flat: bool = True) -> "Calls":

@@ -78,7 +78,9 @@ class Counterpart:
         self.moves = [draft.columns(len(moved), -np.inf, np.inf, moved).variables for _ in self.edges]
         self.is_mirrored = not self.form.is_bent and calls.most == -calls.least
         # A move counts per unit of the running sum, so that the sum of older calls can share one.
-        self.units = calls.weights if calls.limits_energy else np.ones(len(calls))
+        self.weights = calls.weights if calls.limits_energy else np.ones(len(calls))
+        self.growth = np.ones(len(calls)) if self.form.growth is None else self.form.growth
+        self.units = self.weights * self.growth
         self.bends = np.zeros(len(calls)) if self.form.bends is None else self.form.bends
 
     def _keep_equations(self) -> Ints:
@@ -120,16 +122,17 @@ class Counterpart:
         draft, (cells, changes) = self.draft, self.cells.spread(vector)
         call, count = cells.calls, len(changes)
         by_corner = [renumbered(changes, move) for move in self.moves]
-        # Under an energy limit, that alone is used to bound a sum of calls.
-        most = np.where(cells.is_sum & self.calls.limits_energy, 0.0, np.inf)
-        rise, extra = draft.columns(count, upper=most), Linear.fixed(np.zeros(len(vector)))
+        rise, extra = draft.columns(count), Linear.fixed(np.zeros(len(vector)))
         if self.calls.limits_energy:
             price, extra = self._energy_prices(cells)
             bend = self.bends[call]
-            by_corner = [own - price * (edge - bend) for own, edge in zip(by_corner, self.edges, strict=True)]
-            extra -= (price * (self.units[call] * bend)).grouped(cells.items, len(vector))
+            per_unit = price * (1 / self.growth[call])
+            by_corner = [
+                own - per_unit * (edge - bend) for own, edge in zip(by_corner, self.edges, strict=True)
+            ]
+            extra -= (price * (self.weights[call] * bend)).grouped(cells.items, len(vector))
         if self.is_mirrored:
-            fall = draft.columns(count, upper=most)
+            fall = draft.columns(count)
             draft.require(by_corner[0].equals(rise - fall))
             rise += fall
         else:
@@ -143,11 +146,13 @@ class Counterpart:
         price, above, below = (draft.columns(len(items), lower) for lower in (-np.inf, 0.0, 0.0))
         goes_on = np.flatnonzero(items[1:] == items[:-1])
         draft.require((price - price.mixed(goes_on, goes_on + 1, 1.0, len(items))).equals(above - below))
-        # The calls that an expression does not answer may have left the sum anywhere within its limit.
-        late = np.flatnonzero((cells.first > 0) & (cells.counts > 0) & ~cells.sums)
+        # Calls that an expression does not answer may have left the running sum anywhere within its limit.
+        # Those that it answers as a sum differ from the running sum only by their growth.
+        unknown = np.where(cells.sums, 1 - 1 / np.append(self.growth, 1.0)[cells.first], 1.0)
+        late = np.flatnonzero((cells.first > 0) & (cells.counts > 0) & (unknown > 0))
         over, under = draft.columns(len(late)), draft.columns(len(late))
         draft.require(price[cells.starts[late]].equals(over - under))
-        charged = (above + below).grouped(items, size) + (over + under).grouped(late, size)
+        charged = (above + below).grouped(items, size) + ((over + under) * unknown[late]).grouped(late, size)
         return price, charged * self.calls.energy
 
     def _reach_edges(self, baseline: Floats, widths: Linear) -> None:
@@ -185,7 +190,7 @@ class Counterpart:
         inwards = min(1.0, calls.energy / (4 * len(calls))) if calls.limits_energy else 1.0
         alone = 0.5 * np.ones(len(calls))
         if calls.limits_energy:
-            alone = np.minimum(alone, calls.energy / np.maximum(4 * self.units, 1e-9))
+            alone = np.minimum(alone, calls.energy / np.maximum(4 * self.weights, 1e-9))
         value = Linear.of(self.centre[columns])
         for corner, (move, edge) in enumerate(zip(self.moves, self.edges, strict=True)):
             at_baseline = np.clip(np.divide(-bends, edge - bends, where=edge != bends, out=0 * bends), 0, 1)

@@ -68,23 +68,26 @@ class Fleet:
         if calls.shape is not None or not calls.limits_energy:
             return self._solved(self.tasks)
         # The limit is on a sum of widths times shares, which is not linear in both. So shapes are tried.
-        flat = self._solved([replace(t, calls=replace(calls, shape=np.ones(len(calls)))) for t in self.tasks])
-        unlimited = self._solved([replace(task, calls=replace(calls, energy=np.inf)) for task in self.tasks])
+        flat = self._solved(
+            [replace(t, calls=replace(t.calls, shape=np.ones(len(calls)))) for t in self.tasks]
+        )
+        unlimited = self._solved(
+            [replace(task, calls=replace(task.calls, energy=np.inf)) for task in self.tasks]
+        )
         tried = [flat, unlimited, self._scaled(flat, [site.band.widths for site in unlimited])]
         tried.append(self._scaled(flat, [self._room(site) for site in flat]))
         return max(tried, key=lambda sites: sum(site.band.widths.sum() for site in sites))
 
     def ceiling(self, sites: list[Site]) -> float:
         calls = self.tasks[0].calls
-        is_tried_by_shape = calls.shape is None and calls.limits_energy
-        if len(sites) == 1 and not is_tried_by_shape:
+        if self.tasks[0].fleet_extra_cost is None:
             return sites[0].band.ceiling
         # Calls at this share of each width, all one way, keep within the energy limit.
         share = min(1.0, calls.energy / len(calls))
         rise, fall, apart = np.sum([site.reach for site in sites], axis=0)
         bounds = [apart / (calls.most - calls.least)]
         bounds += [reach for reach, edge in ((rise, calls.most), (fall, calls.least)) if edge]
-        ceiling = float(min(bounds)) / share
+        ceiling = max(0.0, float(min(bounds))) / share
         return min(ceiling, calls.most_power(np.sum([self._margins(site) for site in sites], axis=0)))
 
     def shared_out(self, total: Floats) -> list[Floats]:

@@ -14,6 +14,7 @@ from hubgraph.studies.questions.promise.timing import Timing
 RECOVERY_HOURS = 24
 """This long after a window's end, the hub is back on one schedule, whatever was called."""
 
+_SHORT = 4
 _MOST_CELLS = 4_500
 _MOST_CELLS_WITH_ENERGY = 2_700
 """The first family has at most half of these, and the last twice."""
@@ -29,6 +30,8 @@ class Form:
     """For how many steps a call is answered on its own. After that, only the sum of such calls is."""
     bends: Floats | None = None
     """Each step's centre, as a share of its width. An energy limit needs them fixed."""
+    growth: Floats | None = None
+    """How much each call counts in a sum of calls, if not all alike."""
 
     def cells(self, timing: Timing, tie: Ints, calls: Calls) -> Cells:
         """The calls that each column answers. The tie answers only that of its step."""
@@ -53,6 +56,8 @@ def forms(stages: Sequence[Stage], calls: Calls) -> Iterator[Form]:
     ends = steps[np.append(np.diff(steps) > 1, True)]
     until = ends[np.searchsorted(ends, steps)] + horizon.axis.steps_covering(RECOVERY_HOURS)
     most = _MOST_CELLS_WITH_ENERGY if calls.limits_energy else _MOST_CELLS
+    # Windows on different days hardly interact, so they make a problem larger but not much harder.
+    most = round(most * np.sqrt(len(ends)))
 
     def fitted(form: Form, cells: int) -> Form | None:
         memories = (horizon.size, 24, 12, 8, 6, 4, 3, 2, 1, 0)
@@ -62,8 +67,12 @@ def forms(stages: Sequence[Stage], calls: Calls) -> Iterator[Form]:
     straight = Form(False, False, until, 0)
     yield fitted(straight, most // 2) or straight
     bent = replace(straight, is_bent=True, nets_losses=True)
+    # A lone store needs no more than this, however long the window is.
+    summed = replace(bent, growth=calls.growth)
+    if len(calls) > _SHORT and summed.size(stages, calls) <= 2 * most:
+        yield summed
     last = 0
     for form, cells in ((replace(straight, nets_losses=True), most), (bent, most), (bent, 2 * most)):
-        if (own := fitted(form, cells)) and (not own.is_bent or own.size(stages, calls) > last):
-            last = own.size(stages, calls) * own.is_bent
-            yield own
+        if (rich := fitted(form, cells)) and (not rich.is_bent or rich.size(stages, calls) > last):
+            last = rich.size(stages, calls) * rich.is_bent
+            yield rich

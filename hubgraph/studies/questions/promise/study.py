@@ -9,9 +9,10 @@ import numpy as np
 from hubgraph.documents.common import SeriesWithHoles
 from hubgraph.documents.promise import PromiseDocument, SitePromise
 from hubgraph.errors import WARNING, InputError
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, Ints
 from hubgraph.series.clock import hours
 from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.solver.tolerances import SAME_VALUE
 from hubgraph.studies.batches.fleet import site_names
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions.baseline import given_baseline, one_tie
@@ -24,9 +25,12 @@ from hubgraph.studies.questions.promise.site import Site, SiteTask
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.futures import futures
 from hubgraph.topology.hub import Hub
+from hubgraph.topology.schema.storage import Storage
 from hubgraph.topology.warnings import input_notes
 
 Shape = Literal["flat", "free"]
+
+_LEAST_LEFT = 1e-2
 
 
 @dataclass(frozen=True)
@@ -65,18 +69,14 @@ def promise(
     steps, energy = steps_of(axis, question.window), question.energy_hours / axis.dt
     calls = Calls.of(steps, question.direction, energy, is_flat=question.shape == "flat")
     extra = np.inf if question.extra_cost is None else question.extra_cost
-    tasks = [
-        SiteTask(
-            hub,
-            futures(hub),
-            one_tie(hub, question.tie, question.baseline, "promise"),
-            calls,
-            None,
-            extra / len(hubs),
-            extra if len(hubs) > 1 else None,
+    is_shared = len(hubs) > 1 or (calls.shape is None and calls.limits_energy)
+    tasks = []
+    for hub in hubs:
+        tie = one_tie(hub, question.tie, question.baseline, "promise")
+        own = replace(calls, growth=_growth(hub, tie, steps))
+        tasks.append(
+            SiteTask(hub, futures(hub), tie, own, None, extra / len(hubs), extra if is_shared else None)
         )
-        for hub in hubs
-    ]
     with workers.ready():
         fleet, notes = _with_baselines(Fleet(tasks, settings, workers, progress), names, question.baseline)
         sites = fleet.promised()
@@ -86,6 +86,16 @@ def promise(
         body["notes"] += input_notes(hub)
     body["notes"] = list(dict.fromkeys(body["notes"]))
     return document("promise", hubs[0], settings, body)
+
+
+def _growth(hub: Hub, tie: str, steps: Ints) -> Floats | None:
+    """By the largest store at the tie. It only shapes one family of rules, and no proof rests on it."""
+    stores = [store for _, store in hub.of_type(Storage) if store.bus == hub.links_of(tie)[0].bus]
+    if not stores:
+        return None
+    kept = (1 - max(stores, key=lambda store: store.most_capacity).loss) ** hub.axis.dt
+    left = np.cumprod(np.append(1.0, kept[steps[0] + 1 :]))[steps - steps[0]]
+    return 1 / left if left[-1] >= _LEAST_LEFT else None
 
 
 def _with_baselines(fleet: Fleet, names: list[str], table: Wanted | None) -> tuple[Fleet, list[str]]:
@@ -134,7 +144,9 @@ def _summary(question: PromiseQuestion, fleet: Fleet, sites: dict[str, Site]) ->
 
     baseline = np.sum([site.baseline for site in every], axis=0)
     widths, outer = np.sum([site.band.widths for site in every], axis=0), np.sum([s.outer for s in every], 0)
-    power, ceiling = float(widths.mean()), max(fleet.ceiling(every), float(widths.mean()))
+    power, ceiling = float(widths.mean()), fleet.ceiling(every)
+    # Both are known to the solver's tolerance.
+    ceiling = power if np.isclose(ceiling, power, rtol=SAME_VALUE, atol=0) else ceiling
     is_widest = ceiling - power <= fleet.settings.gap * ceiling < np.inf
     stopped_by = next((site.stopped_by for site in every if site.stopped_by), None)
     return {
