@@ -213,6 +213,17 @@ def test_other_parts_of_a_hub_answer_calls(changes):
     deliver_edges(hub, promise)
 
 
+def test_a_store_with_cell_losses_is_held_and_the_result_says_so():
+    cells = {"voltage": 1000, "resistance": 5, "polarisation": 0, "rated_capacity": 41}
+    topology = battery(cell_losses=cells, min_level=2)
+    topology["nodes"]["engine"] = FLEXIBLE | {"max": 3}
+    hub = load(topology)
+    promise = hubgraph.promise(hub, [2, 3], direction="down")
+    assert promise["ceiling"] > promise["power"] == approx(3)
+    assert any("battery is held at a fixed schedule" in note for note in promise["notes"])
+    deliver_edges(hub, promise)
+
+
 def test_the_nomination_is_the_default_baseline():
     hub = load(generator(10), {"nodes.grid.nomination": {"power": 7, "up_price": 0.1, "down_price": 0.1}})
     promise = hubgraph.promise(hub, [1, 2])

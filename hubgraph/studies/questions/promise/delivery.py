@@ -22,7 +22,7 @@ from hubgraph.studies.questions.follow import Wanted
 from hubgraph.studies.questions.promise.contract import Contract
 from hubgraph.studies.questions.promise.fleet import at_each_site
 from hubgraph.studies.questions.promise.rule import Rule
-from hubgraph.studies.questions.promise.stage import fingerprint
+from hubgraph.studies.questions.promise.stage import fingerprint, of_cell_losses
 from hubgraph.studies.questions.promise.timing import is_operation, steps_of_series
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.studies.results.summary import summarise
@@ -70,8 +70,7 @@ class Follower:
                 ]
             )
             past = past[np.unique(past.rows)]
-            held = Linear.stack([own for curve in problem.curves for own in (curve.loss, curve.power)])
-            both = Linear.stack([past, held])
+            both = Linear.stack([past, of_cell_losses(problem)])
             problem = replace(problem, curves=()).with_rows(both.equals(both.at(x)))
             solver = Solver(self.settings.restarted())
             found = solver.solve(problem, x, known=x)

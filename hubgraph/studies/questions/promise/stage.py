@@ -49,7 +49,7 @@ class Stage:
     def guaranteed(self) -> tuple[Problem, Timing]:
         """Cell losses are held at the schedule, and a square lies above its chords, which overstate it."""
         problem, squares = self.problem, self.problem.squares
-        held = Linear.stack([own for curve in problem.curves for own in (curve.loss, curve.power)]).variables
+        held = of_cell_losses(problem).variables
         lower, upper = problem.lower.copy(), problem.upper.copy()
         lower[held] = upper[held] = self.schedule[held]
         points = self._points()
@@ -83,6 +83,11 @@ class Stage:
         line = Linear.of(squares.powers[owner]) * (one + other)[is_new] - (one * other)[is_new]
         problem = problem.with_rows(Linear.of(squares.columns[owner]) >= line)
         return replace(problem, curves=(), squares=Squares.of([]))
+
+
+def of_cell_losses(problem: Problem) -> Linear:
+    """The losses, and all that they depend on."""
+    return Linear.stack([own for curve in problem.curves for own in (curve.loss, curve.power, curve.level)])
 
 
 def fingerprint(problem: Problem) -> str:
