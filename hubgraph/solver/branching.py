@@ -17,6 +17,8 @@ from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.tolerances import ROUNDING
 
 _MANY_STEPS = 5
+_ROOM_TO_MEND = 5e-5
+"""As a share of the objective. What it may cost to part the pairs that a search was left to run both ways."""
 
 
 def gainful(engine: Engine, problem: Problem, relaxed: Solution, violated: Mask) -> Mask:
@@ -92,8 +94,19 @@ def _searched(
     gates = attempt.engine.scales(mixed).gates
     if (leaky := gates.loose | seal_all).any():
         mixed, start = gates[leaky].sealed(mixed, start)
-    found = attempt.engine.mixed(mixed, start, attempt.most_nodes)
+    found = attempt.engine.mixed(mixed, start, attempt.most_nodes, _closer_gap(attempt, switched))
     return found, found.x is not None and bool(gates.leaking(found.x).any())
+
+
+def _closer_gap(attempt: Attempt, switched: Mask) -> float | None:
+    """While some pairs lack binaries, a search that only just meets the gap is often run a second time.
+
+    On a small problem with no other integers, aiming a little closer costs less than that.
+    """
+    problem, gap = attempt.problem, attempt.findings.gap
+    if len(problem.cost) > SMALL or len(problem.integers) or switched.all():
+        return None
+    return max(gap - _ROOM_TO_MEND, gap / 2)
 
 
 def _burning(problem: Problem, switched: Mask, violated: Mask) -> Linear:

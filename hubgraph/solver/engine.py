@@ -10,4 +10,7 @@ class Engine(Protocol):
     """Solves a problem's rows, bounds and integers. It knows nothing of pairs and cell losses."""
 
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution: ...
-    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution: ...
+    def mixed(
+        self, problem: Problem, start: Floats | None, most_nodes: int | None, gap: float | None = None
+    ) -> Solution:
+        """`gap` replaces that of the settings."""

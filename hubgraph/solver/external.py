@@ -1,6 +1,7 @@
 """Any other solver that Pyomo knows. It is handed the compiled problem afresh for each solve."""
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -48,8 +49,13 @@ class PyomoEngine:
             return replace(found, duals=priced.duals)
         return found
 
-    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
-        return self._run(problem, is_mixed=True, duals=False, to_the_end=False)
+    def mixed(
+        self, problem: Problem, start: Floats | None, most_nodes: int | None, gap: float | None = None
+    ) -> Solution:
+        engine = copy(self)
+        if gap is not None:
+            engine.settings = replace(self.settings, gap=gap)
+        return engine._run(problem, is_mixed=True, duals=False, to_the_end=False)
 
     def _run(self, problem: Problem, *, is_mixed: bool, duals: bool, to_the_end: bool) -> Solution:
         if (problem.lower > problem.upper).any():

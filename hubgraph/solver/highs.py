@@ -131,11 +131,13 @@ class HighsEngine:
             np.array(found.row_dual) if duals else None,
         )
 
-    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
+    def mixed(
+        self, problem: Problem, start: Floats | None, most_nodes: int | None, gap: float | None = None
+    ) -> Solution:
         highs = _quiet_highs()
         _load(highs, problem, with_integers=True)
         options = {
-            "mip_rel_gap": self.settings.gap,
+            "mip_rel_gap": self.settings.gap if gap is None else gap,
             "mip_abs_gap": SAME_OBJECTIVE,
             "time_limit": self.settings.seconds_left,
         }

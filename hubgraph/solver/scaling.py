@@ -167,10 +167,12 @@ class ScaledEngine:
                 return found
         return solved(problem)
 
-    def mixed(self, problem: Problem, start: Floats | None, most_nodes: int | None) -> Solution:
+    def mixed(
+        self, problem: Problem, start: Floats | None, most_nodes: int | None, gap: float | None = None
+    ) -> Solution:
         scales = self.scales(problem)
         start = None if start is None else start / scales.column_units
-        found = self.inner.mixed(scales.scaled(problem, scales.whole_rows), start, most_nodes)
+        found = self.inner.mixed(scales.scaled(problem, scales.whole_rows), start, most_nodes, gap)
         return scales.unscaled(found, problem, scales.whole_rows)
 
 
