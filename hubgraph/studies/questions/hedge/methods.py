@@ -4,19 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-
 from hubgraph.series.axis import Floats
 from hubgraph.solver.design.split import Split
 from hubgraph.solver.problem import Solution
 from hubgraph.solver.stopping import Settings
-from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.parallel.residents import Residents, settle
 from hubgraph.studies.questions.hedge.conflict import no_plan
 from hubgraph.studies.questions.hedge.decisions import Case
-from hubgraph.studies.questions.hedge.plan import Plan, stacked_plan
+from hubgraph.studies.questions.hedge.plan import Plan, StackedSearch
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.scenario_tasks import Crew, settled, under_decisions, with_foresight
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, under_decisions, with_foresight
 from hubgraph.studies.questions.hedge.sizing import sized_plan, splits_of
 from hubgraph.studies.questions.hedge.weather_year import WeatherYear
 
@@ -39,14 +36,8 @@ class Method:
         shared = (self.settings, decisions)
         return self.crew.each("Keeping the base's decisions", under_decisions, shared, self.cases)
 
-    def plan(self, objective: Objective, known: Sequence[Floats] | None) -> Plan:
-        plan = stacked_plan(self.cases, objective, known, self.settings, self.crew.progress)
-        tasks = list(zip(self.cases, plan.columns, strict=True))
-        found = self.crew.each("Solving each scenario under the plan", settled, self.settings, tasks)
-        columns = [
-            settled(self.settings, task) if x is None else x for task, x in zip(tasks, found, strict=True)
-        ]
-        return replace(plan, columns=columns)
+    def plan(self, objective: Objective, known: Plan | None) -> Plan:
+        return StackedSearch(self.cases, objective, self.settings, self.crew).best(known)
 
     def with_foresight(self, known: Sequence[Floats | None]) -> Sequence[Solution | None]:
         """Of the scenarios for which a schedule is given."""
@@ -76,26 +67,20 @@ class CuttingPlanes(Method):
         self.crew.progress("Keeping the base's sizes", 0, 0)
         return self._years.ask(WeatherYear.under, [decisions] * len(self.cases))
 
-    def plan(self, objective: Objective, known: Sequence[Floats] | None) -> Plan:
+    def plan(self, objective: Objective, known: Plan | None) -> Plan:
         cases, settings, progress = self.cases, self.settings, self.crew.progress
         found = sized_plan(cases, self._splits, self._years, objective, settings, progress)
         if isinstance(found, Solution):
-            if found.status == "infeasible":
+            if found.was_stopped and known is not None:
+                return replace(known, proof=found)
+            if found.was_stopped or (found.status == "infeasible" and known is None):
                 raise no_plan(cases, found, settings, progress)
-            if found.was_stopped and known is None:
-                raise stopped(found)
             return super().plan(objective, known)
-        costs = np.array([case.problem.objective_at(x) for case, x in zip(cases, found.columns, strict=True)])
-        if Solution("feasible", None, objective.at(costs), found.proof.bound).gap <= settings.gap:
-            return found
         is_large = sum(len(case.problem.cost) for case in cases) > _MOST_STACKED
-        if found.proof.was_stopped or (is_large and settings.time_limit is None):
+        if found.gap(cases, objective) <= settings.gap or found.proof.was_stopped:
             return found
         # The cutting planes relax on/off choices, which the stacked problem does not.
-        stacked = super().plan(objective, found.columns)
-        return replace(
-            stacked, proof=replace(stacked.proof, bound=max(stacked.proof.bound, found.proof.bound))
-        )
+        return found if is_large and settings.time_limit is None else super().plan(objective, found)
 
     def with_foresight(self, known: Sequence[Floats | None]) -> Sequence[Solution | None]:
         if self.settings.reason_to_stop():

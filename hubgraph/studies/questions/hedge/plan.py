@@ -1,62 +1,99 @@
 """The best decisions, from all scenarios stacked into one problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hubgraph.series.axis import Floats
-from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.balance_cuts import with_balance_cuts
+from hubgraph.solver.problem import Pairs, Problem, Solution, Status
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stacking import Stack
-from hubgraph.solver.stopping import Progress, Settings
+from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.hedge.conflict import no_plan
 from hubgraph.studies.questions.hedge.decisions import Case
 from hubgraph.studies.questions.hedge.risk import Objective
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, settled
 
 _WORK = 200_000_000_000
 """Nodes times the square of the columns, as a node's time grows about so."""
 _LEAST_NODES, _MOST_NODES = 100, 1_000_000
+_LARGE = 20_000
+"""Columns. A search of so many takes too long to be run again for each round of exclusive pairs."""
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A schedule for each scenario, and what is proven of them together."""
+    """A schedule for each scenario, all under the same decisions, and what is proven of them together."""
 
-    columns: list[Floats]
+    columns: Sequence[Floats]
     proof: Solution
 
+    def value(self, cases: Sequence[Case], objective: Objective) -> float:
+        pairs = zip(cases, self.columns, strict=True)
+        return objective.at(np.array([case.problem.objective_at(x) for case, x in pairs]))
 
-def _most_nodes(problem: Problem, settings: Settings) -> int | None:
-    """With no time limit, a search ends after a fixed amount of work, and so alike on any machine."""
-    if settings.time_limit is not None:
-        return None
-    return min(max(_WORK // len(problem.cost) ** 2, _LEAST_NODES), _MOST_NODES)
+    def gap(self, cases: Sequence[Case], objective: Objective) -> float:
+        return replace(self.proof, objective=self.value(cases, objective)).gap
 
 
-def stacked_plan(
-    cases: Sequence[Case],
-    objective: Objective,
-    known: Sequence[Floats] | None,
-    settings: Settings,
-    progress: Progress,
-) -> Plan:
-    """`known` has a schedule for each scenario, all under the same decisions."""
-    progress("Solving all scenarios together", 0, 0)
-    stack = Stack.of([case.problem for case in cases], [case.decisions() for case in cases])
-    problem, start = objective.over(*objective.with_columns(stack.problem), stack.costs), None
-    if known is not None:
-        x = stack.joined(known)
-        start = np.concatenate((x, objective.own_columns(stack.costs.at(x))))
-    found = Solver(settings, progress).solve(
-        problem, start, known=start, most_nodes=_most_nodes(problem, settings)
-    )
-    if found.status == "unknown" and known is None and _most_nodes(problem, settings):
-        found = Solver(settings, progress).solve(problem)
-    if found.x is not None:
-        return Plan(stack.split(found.x), found)
-    if known is not None and found.status != "unbounded":
-        return Plan(
-            list(known), Solution(found.status if found.was_stopped else "feasible", bound=found.bound)
-        )
-    raise no_plan(cases, found, settings, progress)
+class StackedSearch:
+    def __init__(self, cases: Sequence[Case], objective: Objective, settings: Settings, crew: Crew) -> None:
+        self.cases, self.objective, self.settings, self.crew = cases, objective, settings, crew
+        self.stack = Stack.of([case.problem for case in cases], [case.decisions() for case in cases])
+        self.problem = objective.over(*objective.with_columns(self.stack.problem), self.stack.costs)
+
+    def best(self, known: Plan | None) -> Plan:
+        problem, is_timed = self.problem, self.settings.time_limit is not None
+        # With no time limit, a search ends after a fixed amount of work, and so alike on any machine.
+        nodes = None if is_timed else min(max(_WORK // len(problem.cost) ** 2, _LEAST_NODES), _MOST_NODES)
+        if len(problem.cost) > _LARGE and len(problem.integers) and not (problem.curves or problem.squares):
+            loose = replace(with_balance_cuts(problem).within_pair_limits(), pairs=Pairs.of([]))
+            found = self._solved(loose, known, nodes)
+            if (plan := self._settled(found)) is not None:
+                known = self._better(plan, known, replace(found, status=_unproven(found)))
+                if (
+                    not is_timed
+                    or found.was_stopped
+                    or known.gap(self.cases, self.objective) <= self.settings.gap
+                ):
+                    return known
+        found = self._solved(problem, known, nodes)
+        if found.status == "unknown" and known is None and nodes:
+            found = self._solved(problem, None, None)
+        if (plan := self._settled(found)) is not None:
+            return self._better(plan, known, found)
+        if known is None or found.status == "unbounded":
+            raise no_plan(self.cases, found, self.settings, self.crew.progress)
+        return self._better(known, known, replace(found, status=_unproven(found), bound=-np.inf))
+
+    def _solved(self, problem: Problem, known: Plan | None, nodes: int | None) -> Solution:
+        self.crew.progress("Solving all scenarios together", 0, 0)
+        start = None
+        if known is not None:
+            x = self.stack.joined(known.columns)
+            start = np.concatenate((x, self.objective.own_columns(self.stack.costs.at(x))))
+        return Solver(self.settings, self.crew.progress).solve(problem, start, known=start, most_nodes=nodes)
+
+    def _settled(self, found: Solution) -> Plan | None:
+        """With each scenario solved on its own under the decisions. None if one then has no schedule."""
+        if found.x is None:
+            return None
+        tasks = list(zip(self.cases, self.stack.split(found.x), strict=True))
+        answers = self.crew.each("Solving each scenario under the plan", settled, self.settings, tasks)
+        # After Ctrl-C the workers take no more tasks.
+        pairs = zip(tasks, answers, strict=True)
+        solved = [(answer or settled(self.settings, task)).x for task, answer in pairs]
+        columns = [x for x in solved if x is not None]
+        return Plan(columns, found) if len(columns) == len(tasks) else None
+
+    def _better(self, plan: Plan, other: Plan | None, proof: Solution) -> Plan:
+        plans = [plan] if other is None else [plan, other]
+        best = min(plans, key=lambda own: own.value(self.cases, self.objective))
+        bound = max(proof.bound, -np.inf if other is None else other.proof.bound)
+        return Plan(best.columns, replace(proof, x=None, bound=bound))
+
+
+def _unproven(found: Solution) -> Status:
+    return found.status if found.was_stopped else "feasible"

@@ -1,7 +1,7 @@
 """What is done with each scenario on its own, here or on a worker."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from hubgraph.documents.dispatch import DispatchDocument
@@ -22,6 +22,8 @@ from hubgraph.topology.loading import in_scenario
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+
+_MOST_NODES = 1000
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,8 @@ def case_of(ahead: Sequence[str], future: Future) -> Case:
 
 
 def audited(case: Case, found: Solution) -> Solution:
-    """Only a schedule within the gap counts, and then at the cost that the audit confirms."""
-    if found.status != "optimal":
+    """At the cost that the audit confirms. A search that was cut short counts for nothing."""
+    if found.x is None or found.was_stopped:
         return Solution(found.status)
     schedule = case.compiled.schedule(found.columns)
     try:
@@ -77,17 +79,18 @@ def under_decisions(shared: tuple[Settings, Floats], case: Case) -> Solution:
     return audited(case, Solver(settings).solve(case.held_to(decisions)))
 
 
-def settled(settings: Settings, task: tuple[Case, Floats]) -> Floats:
-    """The best schedule under the decisions of another.
+def settled(settings: Settings, task: tuple[Case, Floats]) -> Solution:
+    """The best schedule under the decisions of another, which may run exclusive pairs both ways.
 
     Together with the rest, a scenario that counts for little or nothing in the objective may be run badly.
     """
     case, x = task
-    problem, solver = case.held_to(case.decisions().at(x)), Solver(settings)
-    found: Solution | None = solver.solve(problem, x, known=x)
-    if found is None or found.x is None:
-        found = solver.polish(problem, x)
-    return x if found is None else found.columns
+    problem = case.held_to(case.decisions().at(x))
+    # The plan's own gap must have room for these.
+    solver = Solver(replace(settings, gap=settings.gap / 10))
+    known = None if problem.pairs.violated(x).any() else x
+    found = solver.solve(problem, x, known=known, most_nodes=_MOST_NODES)
+    return found if found.x is not None else solver.polish(problem, x) or Solution("feasible", known)
 
 
 def summary_of(case: Case, schedule: Schedule, status: str) -> DispatchDocument:

@@ -89,7 +89,7 @@ def sized_plan(
         start = designs.joined([planes[-1][0] for planes in known])
     status = master.run(operations, watch, start)
     if master.best is None:
-        return Solution(status)
+        return Solution(status, bound=master.bound)
     progress("Solving each scenario under the plan", 0, 0)
     columns = [x for x in years.ask(WeatherYear.finished, nothing) if x is not None]
     stopped = status if status in ("time_limit", "interrupted") else "feasible"

@@ -18,6 +18,7 @@ from hubgraph.studies.failure.explanation import stopped
 from hubgraph.studies.parallel.workers import Workers
 from hubgraph.studies.questions.hedge.decisions import Case, alike
 from hubgraph.studies.questions.hedge.methods import method_for
+from hubgraph.studies.questions.hedge.plan import Plan
 from hubgraph.studies.questions.hedge.risk import Objective
 from hubgraph.studies.questions.hedge.scenario_tasks import Crew, audited, case_of, summary_of
 from hubgraph.studies.questions.hedge.worth import Outcomes, base_plan, foreseeing, keeping_base
@@ -52,7 +53,7 @@ def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) ->
             alone = audited(base, Solver(method.settings).solve(base.problem))
             kept = keeping_base(base, alone, cases, method)
             method.until(_FOR_THE_PLAN)
-            plan = method.plan(objective, kept.columns)
+            plan = method.plan(objective, Plan(kept.columns, Solution("feasible")) if kept.columns else None)
             method.until(1.0)
             foreseen = foreseeing(base, alone, cases, plan.columns, method)
     progress("Auditing", 0, 0)
@@ -104,12 +105,13 @@ def _body(
         for position, (case, schedule) in enumerate(zip(cases, schedules, strict=True))
     }
     notes = [*kept.notes, *foreseen.notes]
-    if status == "feasible":
+    has_losses = any(case.problem.curves for case in cases)
+    if status == "feasible" and not has_losses:
         notes.append(
             "The search ended after a fixed amount of work, before the gap asked for was proven. "
             "With a time limit it goes on until that is reached."
         )
-    if proof.is_local:
+    if has_losses:
         notes.append(
             "Cell losses are linearised around each scenario's schedule, so the optimum is a local one."
         )
