@@ -46,11 +46,11 @@ class ResponseState(TypedDict, total=False):
 
 
 class VehicleState(TypedDict, total=False):
-    """Per vehicle. One with an `arrival_level` has a `level`, and any other has `needs`."""
+    """Per vehicle. One with an `arrival_level` has a `level`, and any other has `needs`; null if away."""
 
-    needs: float
+    needs: float | None
     """What its battery must still gain in the stay under way."""
-    level: float
+    level: float | None
     final_needs: float
     """What is left to gain at the horizon's end, of a stay that goes on beyond it."""
 

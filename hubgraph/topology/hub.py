@@ -60,6 +60,8 @@ class Origin:
     instances: Instances = field(default_factory=Instances, repr=False)
     variant: "Callable[[Sequence[str], Sequence[Override]], Hub] | None" = field(default=None, repr=False)
     """Of a hub with `uncertainty`: reads it again without that, under more scenarios and changes."""
+    slips: tuple[Fault, ...] | None = field(default=None, repr=False)
+    """Of a hub that starts later or with fixed sizes: the warnings about it as it was written."""
 
     def fault(self, path: KeyPath, message: str) -> Fault:
         return self.faults([(path, message)])[0]

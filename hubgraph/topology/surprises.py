@@ -56,7 +56,7 @@ def _wrapping(hub: Hub) -> Iterator[Finding]:
 
 
 def sizes_against_partial_peaks(hub: Hub) -> Iterator[Finding]:
-    if not any(link.edge.size for link in hub.links) and not any(s.size for _, s in hub.of_type(Storage)):
+    if all(size.fixed is not None for _, size in hub.sizes.values()):
         return
     for link in hub.links:
         for name, peak in link.edge.peak_charges(hub.axis).items():

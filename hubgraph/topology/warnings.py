@@ -20,19 +20,27 @@ from hubgraph.topology.schema.storage import Storage
 
 def warnings(hub: Hub) -> list[Fault]:
     checks = (
-        _idle_vertices,
-        _gaining_loop,
-        _blocks_outside_horizon,
-        _sections_without_effect,
-        _stays_outside_horizon,
-        _constraints_without_effect,
         surprises.wrapped_stays,
         surprises.sizes_against_partial_peaks,
         surprises.starts_past_the_ramp,
         surprises.opposed_converters,
     )
     found = hub.origin.faults(finding for check in checks for finding in check(hub))
-    return [*(remark for remark in hub.remarks if remark.is_warning), *found]
+    written = slips(hub) if hub.origin.slips is None else hub.origin.slips
+    return [*(remark for remark in hub.remarks if remark.is_warning), *written, *found]
+
+
+def slips(hub: Hub) -> list[Fault]:
+    """What is judged on the topology as written: a source that is idle for the rest of a day is no slip."""
+    checks = (
+        _idle_vertices,
+        _gaining_loop,
+        _blocks_outside_horizon,
+        _sections_without_effect,
+        _stays_outside_horizon,
+        _constraints_without_effect,
+    )
+    return hub.origin.faults(finding for check in checks for finding in check(hub))
 
 
 def reading_notes(hub: Hub) -> list[str]:

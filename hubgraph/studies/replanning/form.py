@@ -142,8 +142,8 @@ def _response(read: _Readers, response: Response) -> Form:
 
 
 def _vehicle(read: _Readers, vehicle: Vehicle) -> Form:
-    form = dict.fromkeys(("needs", "final_needs"), read.number("energy"))
-    return form if vehicle.arrival_level is None else form | {"level": read.level(vehicle.capacity)}
+    form = {"needs": _or_null(read.number("energy")), "final_needs": read.number("energy")}
+    return form if vehicle.arrival_level is None else form | {"level": _or_null(read.level(vehicle.capacity))}
 
 
 def _without_empty(form: Form) -> Form:
@@ -174,7 +174,7 @@ def read_state(written: Any, form: Form, source: str, *, drops_unknown: bool = F
                     found[key] = form[key](entry)
                 except InputError as error:
                     fault((*path, key), str(error))
-        if path[:1] == ("vehicles",) and len(path) == 3 and {"needs", "level"} <= found.keys():
+        if path[:1] == ("vehicles",) and len(path) == 3 and None not in map(found.get, ("needs", "level")):
             fault(path, "give `needs` or `level`, as each follows from the other.")
         return found
 
@@ -199,7 +199,7 @@ def with_measured(planned: State, measured: State) -> State:
             own["may_switch"] = given.get("may_switch", False)
     for site, vehicles in measured.get("vehicles", {}).items():
         for name, vehicle in vehicles.items():
-            if "needs" in vehicle:
+            if vehicle.get("needs") is not None:
                 state["vehicles"][site][name].pop("level", None)
     return state
 

@@ -23,8 +23,8 @@ from hubgraph.studies.replanning.rewriting import remarked
 from hubgraph.studies.replanning.saved import Saved
 from hubgraph.studies.results.documents import sizes_text
 from hubgraph.topology.hub import Hub
-from hubgraph.topology.outline import outline
 from hubgraph.topology.schema.stays import dated
+from hubgraph.topology.warnings import slips
 
 _ALWAYS_THERE = ("levels", "temperatures", "commitment", "peaks", "energies", "constraints", "responses")
 
@@ -52,7 +52,7 @@ class Start:
     design: Callable[[Hub], Design] | None = None
 
     def __call__(self, hub: Hub) -> Hub:
-        saved = self.previous(hub) if self.previous else None
+        saved, as_written = self.previous(hub) if self.previous else None, tuple(slips(hub))
         if saved:
             _check_units(hub, saved.schedule["hub"], saved.source)
         if self.design:
@@ -69,7 +69,7 @@ class Start:
         started = [hub.origin.digest, str(hub.axis.start), hub.state, hub.eased]
         sizes = {name: [size.existing, size.fixed] for name, (_, size) in hub.sizes.items()}
         digest = hashlib.sha256(json.dumps([started, sizes], sort_keys=True).encode()).hexdigest()
-        return replace(hub, origin=replace(hub.origin, digest=digest))
+        return replace(hub, origin=replace(hub.origin, digest=digest, slips=as_written))
 
     def _resumed(self, hub: Hub, saved: Saved | None) -> Hub:
         form, first = form_of(hub), 0 if self.at is None else _step_of(self.at, hub.axis, saved)
@@ -102,12 +102,11 @@ class Start:
 
 
 def _check_units(hub: Hub, other: Outline, source: str) -> None:
-    own = outline(hub)["units"]
-    if (own["power"], own["carbon"]) != (other["units"]["power"], other["units"]["carbon"]):
-        theirs = other["units"]
+    own, theirs = hub.units, other["units"]
+    if (own.power, own.carbon) != (theirs["power"], theirs["carbon"]):
         raise InputError(
             f"{source}: is in {theirs['power']} and {theirs['carbon']}, but the hub is in "
-            f"{own['power']} and {own['carbon']}. Give both the same `units`."
+            f"{own.power} and {own.carbon}. Give both the same `units`."
         )
     if not hub.nodes.keys() & other["nodes"].keys():
         raise InputError(f'{source}: is of "{other["name"]}", which has no node in common with this hub.')

@@ -144,7 +144,7 @@ def resume_vehicles(edits: Edits, *, is_cut: bool) -> None:
         for key, vehicle in site.vehicles.items():
             state = hub.state.get("vehicles", {}).get(name, {}).get(key, {})
             needs = vehicle.needs_in(state)
-            if needs is not None or state or is_cut:
+            if needs is not None or "final_needs" in state or is_cut:
                 resumed = extended(vehicle, ResumedVehicle, final_needs=state.get("final_needs"))
                 if needs is not None:
                     resumed = _with_needs(edits, ("nodes", name, "vehicles", key), resumed, needs)

@@ -216,10 +216,11 @@ class Course:
                 )
                 final[0 if is_planned else points[1] : -1] = left[-1]
         if spec.arrival_level is None:
-            yield Track((*path, "needs"), needs.round(9))
+            yield Track((*path, "needs"), np.nan_to_num(needs.round(9), nan=NULL))
         else:
-            yield Track((*path, "level"), spec.level_wanted - needs)
-        yield Track((*path, "final_needs"), final)
+            yield Track((*path, "level"), np.nan_to_num(spec.level_wanted - needs, nan=NULL))
+        if np.isfinite(final).any():
+            yield Track((*path, "final_needs"), final)
 
     def _constraints(self) -> Iterator[Track]:
         axis = self.hub.axis

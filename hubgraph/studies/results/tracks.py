@@ -12,7 +12,7 @@ from hubgraph.studies.results.documents import listed
 
 _FLAGS = ("on", "may_switch")
 _COUNTS = ("starts", "events")
-_MAY_BE_NULL = ("peak", "since_start")
+_MAY_BE_NULL = ("peak", "since_start", "needs", "level")
 
 ABSENT = np.nan
 NULL = -1.0

@@ -107,7 +107,8 @@ class Vehicle(Section):
         return self.levels()[1] + self.energy
 
     def needs_in(self, state: VehicleState) -> float | None:
-        return self.level_wanted - state["level"] if "level" in state else state.get("needs")
+        level = state.get("level")
+        return state.get("needs") if level is None else self.level_wanted - level
 
     def wraps(self, axis: TimeAxis) -> bool:
         """Whether the horizon is whole days, and starts in a stay."""

@@ -62,6 +62,19 @@ def test_the_next_day_goes_on_from_the_end_state(plan):
         assert plan(second, **start)["costs"] == approx({"import": 10, "peak": 24})
 
 
+def test_an_hour_that_comes_twice_needs_its_offset(plan):
+    hub = site([1, 2, 3, 4], 1, time={"start": "2025-10-26 01:00", "timezone": "Europe/Berlin"})
+    first = plan(hub)
+    with pytest.raises(hubgraph.InputError, match=r"as in 2025-10-26 02:00\+02:00"):
+        plan(hub, previous=first, at="02:00")
+    assert plan(hub, previous=first, at="2025-10-26 02:00+01:00")["total_cost"] == approx(7)
+
+
+def test_a_source_that_is_done_for_the_day_is_no_slip(plan):
+    hub = site(1, [4, 4], pv={"type": "renewable", "bus": "el", "available": [3, 0]})
+    assert not said(plan(hub, previous=plan(hub), at="01:00"), "warning")
+
+
 def test_a_ratchet_remembers_months_before_the_hub(plan):
     """January's 100 holds February to 75, though February's own peak is 10."""
     peaks = {"all": {"price": 1, "ratchet": {"share": "75%", "months": 11}}}

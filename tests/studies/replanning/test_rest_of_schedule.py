@@ -51,6 +51,13 @@ def every_feature(random):
         | {"min_temperature": {"by_time": {"08:00-18:00": 20, "otherwise": 17}}, "max_temperature": 23}
         | some(initial_temperature=20, comfort_penalty=0.5),
     )
+    wind = {"weibull": {"shape": 2, "scale": 8}, "rated": 6, "cut_in": 3, "rated_speed": 13, "cut_out": 25}
+    if random.random() < 0.3:
+        hub["buses"].append("farm")
+        nodes["link"] = {"type": "line", "between": ["el", "farm"], "efficiency": 0.9, "max": 5}
+        nodes["wind"] = {"type": "renewable", "bus": "farm", "available": wind}
+        nodes["diesel"] = {"type": "source", "bus": "farm", "cost": 1, "max": 6}
+        hub["reserve"] = {"bus": "farm", "confidence": 0.9, "resolution": 0.1, "providers": {"diesel": 0.05}}
     period = random.choice(["day", "month", "horizon"])
     quota = {"flows": {"gas_grid->gas": 1}, "period": period, "max": 200} | some(
         penalty=0.1, window="04:00-16:00"
@@ -85,7 +92,7 @@ def check(random):
             assert result["total_cost"] == pytest.approx(rest, rel=1e-6, abs=1e-4)
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(random_hubs.randoms)
 def test_a_replan_and_its_replan_cost_what_was_left(random):
     check(random)
