@@ -15,14 +15,15 @@ def by_account(schedule: DispatchDocument) -> Bill:
 
 
 def by_charge(schedule: DispatchDocument) -> Bill:
-    """Charges of one name are summed over the edges."""
+    """Charges of one name are summed over the edges. A lone charge is its account over again."""
     summed: Bill = {}
     for month, edges in schedule.get("bill_by_charge", {}).items():
         own = summed[month] = {}
         for each in edges.values():
             for name, amount in each.items():
                 own[name] = own.get(name, 0.0) + amount
-    return _worth_showing(summed)
+    shown = _worth_showing(summed)
+    return shown if any(len(own) > 1 for own in shown.values()) else {}
 
 
 def _worth_showing(bill: Bill) -> Bill:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubgraph.documents.cases import Case, CompareDocument
 from hubgraph.documents.envelope import QUANTITIES, TieBounds, band
-from hubgraph.errors import Fault, InputError, suggest
+from hubgraph.errors import WARNING, Fault, InputError, suggest
 from hubgraph.studies.batches.batch import Batch
 from hubgraph.studies.batches.business_case import Terms, appraise
 from hubgraph.studies.questions.envelope import EnvelopeQuestion
@@ -73,6 +73,11 @@ def compare(
     hours = {name: hub.axis.steps * hub.axis.dt for name, hub in hubs.items()}
     assumptions, notes = appraise(rows, reference, hours, terms)
     body["notes"] += notes
+    if len(rows) == 1 and len(names) == 1 and names[0] != AS_WRITTEN:
+        body["notes"].append(
+            f"{WARNING}{names[0]} is compared with itself. "
+            f"Add `--base {AS_WRITTEN}` to set it against the topology as written."
+        )
     if assumptions:
         body["assumptions"] = assumptions
     return document("compare", hubs[reference["name"]], batch.study.settings, body)

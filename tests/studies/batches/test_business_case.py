@@ -69,6 +69,11 @@ def test_a_base_that_invests_too(tmp_path):
     )
 
 
+def test_a_lone_scenario_is_told_to_name_a_base(tmp_path):
+    result = hubgraph.compare(topology(tmp_path, {"steps": 1}, pv=plant(4000)), "new")
+    assert "new is compared with itself. Add `--base base`" in result["notes"][0]
+
+
 def test_given_terms(tmp_path):
     """Five years save 4,380, and half of the 4,000 is left."""
     _, case = appraised(topology(tmp_path, pv=plant(4000)), years=5, interest="0%")

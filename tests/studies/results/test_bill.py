@@ -89,8 +89,8 @@ def test_capital(size, capital):
 
 
 def test_the_bill_is_printed_and_drawn(tmp_path):
-    hub = billed(peaks={"anytime": {"price": 2}})
+    hub = billed(peaks={"anytime": {"price": 1.5}, "more": {"price": 0.5}})
     lines = [line.split() for line in run("solve", write(tmp_path, hub)).stdout.splitlines()]
     assert ["2025-02", "240.00", "20.00", "260.00"] in lines
-    assert ["charges", "anytime", "total"] in lines
+    assert ["charges", "anytime", "more", "total"] in lines
     assert {"bill", "bill-charges"} <= solve(hub).charts().keys()
