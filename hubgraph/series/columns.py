@@ -43,6 +43,8 @@ class Files:
     tables: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
     in_use: dict[tuple[str, FileOptions], Table] = field(default_factory=dict)
     """Those that the hub at hand reads."""
+    of_records: set[str] = field(default_factory=set)
+    """The files whose rows are things, such as stays or scenarios, and not steps."""
     moved: tuple[str, pd.Timestamp] | None = None
     """A file with dates that starts before the hub at hand does, and when."""
     _keys: dict[ColumnOptions, tuple[str, FileOptions]] = field(default_factory=dict)

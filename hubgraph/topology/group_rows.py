@@ -63,6 +63,7 @@ def _from_file(written: Any, folder: Path) -> list[GroupRow]:
 def table_rows(written: Any, files: Files, needed: str, naming: Sequence[str]) -> list[GroupRow]:
     """Of a file that has the column `needed`. The first of `naming` that it has names the rows."""
     options = column_options(written)
+    files.of_records.add(options.file)
     grid, (header, *body) = _grid(files, options, needed)
     headers = [cell.strip() for cell in grid.rows[header]]
     naming_column = next((own for own in naming if own in map(str.lower, headers)), None)

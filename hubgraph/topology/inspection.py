@@ -30,7 +30,10 @@ def inspect(topology: Topology, scenarios: Sequence[str], settings: Sequence[Ove
             for (options, column), own in values.columns_read.items()
             if values.files.read(options) is table
         }
-        files.append({"file": name, "reading": _reading(table, hub.axis), "series": columns})
+        if columns or name not in values.files.of_records:
+            files.append({"file": name, "reading": _reading(table, hub.axis), "series": columns})
+        elif all(own["file"] != name for own in files):
+            files.append({"file": name, "reading": {"format": "records"}, "series": {}})
     found = warnings(hub)
     # A scenario's fault does not stop the hub itself from being solved.
     for scenario in topology.scenarios if not scenarios else []:

@@ -86,7 +86,9 @@ class Topology:
         With `future`, the changes of one of its `uncertainty`'s scenarios, it has no `uncertainty` itself.
         """
         faults = list(self.faults)
-        changes = [*overrides.from_scenarios(self.document, scenarios, self.file), *(future or ()), *settings]
+        # A setting may define a scenario. Any fault in it is found when all settings are made.
+        defined = _changed(self.document, [own for own in settings if own.section == "scenarios"], [])
+        changes = [*overrides.from_scenarios(defined, scenarios, self.file), *(future or ()), *settings]
         of_includes, early, late = overrides.by_stage(changes, EXPANDED)
         document, included_faults = self._merged
         if of_includes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hubgraph.errors import Fault, InputError, suggest
-from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name, dotted, parse
+from hubgraph.topology.document import KeyPath, PlacedDict, buses_by_name, dotted, parse, place_of
 
 _NAME_SPACES = (
     "buses",
@@ -37,6 +37,10 @@ class Override:
     path: str
     value: Any
     place: str
+
+    @property
+    def section(self) -> str:
+        return self.path.partition(".")[0]
 
 
 def from_text(setting: str) -> Override:
@@ -69,14 +73,15 @@ def plain(value: Any) -> Any:
 
 def from_scenarios(document: PlacedDict, names: Sequence[str], file: str) -> list[Override]:
     scenarios = document.get("scenarios")
-    known = scenarios if isinstance(scenarios, PlacedDict) else PlacedDict()
+    known = PlacedDict(scenarios if isinstance(scenarios, Mapping) else {})
     overrides = []
     for name in names:
         if name not in known:
             place = document.places.get("scenarios", file)
             raise InputError(Fault(f'no scenario named "{name}". {suggest(name, known)}', place, "scenarios"))
-        if isinstance(changes := known[name], PlacedDict):
-            overrides += [Override(path, value, changes.places[path]) for path, value in changes.items()]
+        if isinstance(changes := known[name], Mapping):
+            places, place = PlacedDict(changes).places, place_of(document, ("scenarios", name), file)
+            overrides += [Override(path, value, places.get(path, place)) for path, value in changes.items()]
     return overrides
 
 
@@ -87,7 +92,7 @@ def by_stage(
     replaced = {change.path: position for position, change in enumerate(changes)}
     of_includes, early, late = [], [], []
     for position, change in enumerate(changes):
-        section = change.path.partition(".")[0]
+        section = change.section
         if section == "include":
             of_includes.append(change)
         elif section in expanded and position > replaced.get(section, -1):

@@ -34,6 +34,12 @@ def test_a_setting_that_undoes_a_scenario_is_a_warning(tmp_path):
     assert "undoes" in next(notes_on(hub, futures(hub)))
 
 
+def test_a_setting_may_define_a_scenario(tmp_path):
+    overrides = {"scenarios.low": {"nodes.load.profile": 1}, "scenarios.high.nodes.load.profile": 30}
+    hub = opened(tmp_path, {"scenarios": ["low", "high"]}, overrides=overrides)
+    assert seen(hub) == {"low": (0.5, 1), "high": (0.5, 30)}
+
+
 def test_a_table_has_a_scenario_in_each_row(tmp_path):
     (tmp_path / "t.csv").write_text("name;Probability;nodes.load.profile\nusual;0,9;\ncold;0,1;12,5\n")
     assert seen(opened(tmp_path, {"table": "t.csv"})) == {"usual": (0.9, 10), "cold": (0.1, 12.5)}

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubgraph.documents.hedge import HedgeDocument, ScenarioSchedule
 from hubgraph.series.axis import Floats
-from hubgraph.views.charts.colours import BLUE, GREEN, GREY, VERMILION, in_turn, mixed
+from hubgraph.views.charts.colours import BLUE, GREEN, GREY, ORANGE, in_turn, mixed
 from hubgraph.views.charts.figure import (
     DASHED,
     DOTTED,
@@ -39,7 +39,7 @@ def tail_name(result: HedgeDocument) -> str:
 
 def costs(result: HedgeDocument) -> Iterator[Figure]:
     money, scenarios = Units.of(result["hub"]["units"]).money, result["scenarios"]
-    looks = {_PLAN: BLUE, _FORESIGHT: GREEN, _BASE: VERMILION}
+    looks = {_PLAN: BLUE, _FORESIGHT: mixed(GREEN, "#ffffff", 0.45), _BASE: ORANGE}
     rows: list[Spec] = []
     for name, key in ((_FORESIGHT, "foresight_cost"), (_BASE, "base_plan_cost"), (_PLAN, "total_cost")):
         known = [(own.get(key), scenario) for scenario, own in scenarios.items() if own.get(key) is not None]
@@ -61,12 +61,22 @@ def costs(result: HedgeDocument) -> Iterator[Figure]:
     ]
     dashes = keyed({str(own["name"]): list(dash) for own, dash in zip(marks, (DASHED, DOTTED), strict=True)})
     order = {"field": "order", "type": "quantitative"}
-    dot = {"type": "point", "filled": True, "opacity": 1, "size": 45 if len(scenarios) <= 20 else 14}
     layers = [
         layer(marks, {"type": "rule", "color": BLUE, "strokeWidth": 1.2}, x=x, strokeDash=dashes),
-        layer(rows, {"type": "line", "strokeWidth": 1.8}, x=x, y=y, color=colour, order=order),
-        layer([row for row in rows if row["end"]], dot, x=x, y=y, color=colour),
     ]
+    # Each is narrower than the one beneath it, so that all show where they coincide.
+    for name, width in ((_FORESIGHT, 5.0), (_BASE, 3.2), (_PLAN, 1.6)):
+        own = [row for row in rows if row["name"] == name]
+        dot = {
+            "type": "point",
+            "filled": True,
+            "opacity": 1,
+            "size": width * (24 if len(scenarios) <= 20 else 9),
+        }
+        layers += [
+            layer(own, {"type": "line", "strokeWidth": width}, x=x, y=y, color=colour, order=order),
+            layer([row for row in own if row["end"]], dot, x=x, y=y, color=colour),
+        ]
     caption = "Each dot is a scenario, and the rise below it is its probability. Further left is cheaper."
     if result["base_plan"]["fails_in"]:
         caption += " The base's decisions stop short of 100%, as they fail in the other scenarios."
@@ -118,7 +128,7 @@ def _ahead_panels(result: HedgeDocument) -> list[Panel]:
     states |= {f"{name} starts": own for name, own in part("started").items()}
     stacks = [own for own in series(states) if is_active(own.values)]
     return [
-        Panel("Decided", "units", stacks=stacks, lines=[] if stacks else series(states), height=80),
+        Panel("Decided", "count", stacks=stacks, lines=[] if stacks else series(states), height=80),
         Panel("Decided", units.power, lines=series(ahead["flows"] | part("change")), height=150),
         Panel("Price set", units.price, lines=series(part("price")), height=120, from_zero=False),
     ]

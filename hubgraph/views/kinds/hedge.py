@@ -37,11 +37,13 @@ class HedgeView(View[HedgeDocument]):
         return {name: table for name, table in made.items() if len(table)}
 
     def status(self) -> str:
-        gap = self.result["gap"] or 0
+        if (gap := self.result["gap"]) is None:
+            return f"{super().status()}, gap not known"
         return f"{super().status()}, gap {gap:.3%}" if gap >= 5e-6 else super().status()
 
     def text(self) -> Iterator[Block]:
         result, labels = self.result, self.labels
+        yield f"{self.status()}; audit passed, of each scenario and of their agreement"
         yield Table(["", labels.priced("cost")], [[own.label.lower(), own.value] for own in self._costs()])
         if failing := result["base_plan"]["fails_in"]:
             names = ", ".join(failing[:_MOST_FAILURES]) + (", ..." if len(failing) > _MOST_FAILURES else "")

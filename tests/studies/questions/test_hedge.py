@@ -14,7 +14,7 @@ from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.audit.agreement import audit_agreement
 from hubgraph.studies.questions.dispatch import compile_hub
-from hubgraph.studies.questions.hedge import sizing
+from hubgraph.studies.questions.hedge import plan, sizing
 from hubgraph.topology.futures import futures
 from support import load, run, site, write
 
@@ -144,6 +144,30 @@ def test_quadratic_costs_are_true_in_each_scenario():
     assert result["ahead"]["flows"]["unit->el"] == approx([3], abs=0.01)
 
 
+def test_with_cell_losses_no_more_is_claimed_than_is_proven():
+    cells = {"voltage": 60, "resistance": 0.02, "polarisation": 0.003, "rated_capacity": 210}
+    store = {"type": "storage", "bus": "el", "capacity": 12, "min_level": 2, "initial_level": 6}
+    store |= {"charge": {"max": 3}, "discharge": {"max": 3}, "cell_losses": cells}
+    hub = site([1, 3], [10, 10], store=store)
+    alone = hubgraph.solve(load(hub))
+    result = hedge(uncertain(hub, loads(high=[11, 11]), ahead=["store->el"]), gap=1e-4)
+    assert costs(result) == approx({"base": alone.total_cost, "high": alone.total_cost + 4}, rel=1e-3)
+    assert result.status == alone.status == "feasible"
+    assert result["foresight_cost"] == approx(result["objective"], rel=1e-3)
+
+
+def test_a_large_stack_leaves_exclusive_pairs_to_each_scenario(monkeypatch):
+    """The full store gains 3 in the stack by running both ways. The plan may not, and its gap says so."""
+    monkeypatch.setattr(plan, "_LARGE", 0)
+    edge = {"max": 4, "efficiency": 0.5}
+    store = {"type": "storage", "bus": "el", "capacity": 1, "initial_level": 1}
+    hub = site([-1], [10], unit=UNIT, store=store | {"charge": edge, "discharge": edge})
+    hub = uncertain(hub, loads(high=[20]), ahead=["commitment"])
+    result = hedge(hub)
+    assert (result.status, result["objective"], result["gap"]) == ("feasible", approx(-15), approx(0.2))
+    assert hedge(hub, time_limit=600).status == "optimal"
+
+
 def peaker(**keys):
     """The base's load falls from 120 to 1, and the other's from 240 to 2."""
     plant = {"type": "source", "bus": "el", "cost": 1, "size": {"cost": 41}}
@@ -250,7 +274,7 @@ def test_scenarios_that_no_one_decision_suits_are_named():
     hub = uncertain(
         hub, loads(mild=[6, 6], high=[5, 15], low=[7, 2]), ["mild", "high", "low"], ahead="commitment"
     )
-    told = '"high" and "low" cannot agree on the on/off state of unit->el. They part by 2025-01-01 01:00.'
+    told = '"high" and "low" cannot agree on the on/off state of unit->el.* by 2025-01-01 01:00.'
     with pytest.raises(hubgraph.InfeasibleError, match=told):
         hedge(hub)
 

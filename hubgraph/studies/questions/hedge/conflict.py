@@ -74,10 +74,10 @@ def _conflict(cases: Sequence[Case], settings: Settings) -> str:
     when = ""
     if any(key[0] not in ("size", "built") for key in needed):
         steps = _fewest(axis.steps, lambda count: count > 0 and clash(among, needed, count))
-        when = f" They part by {axis.label(steps - 1)}."
+        when = f" The conflict arises by {axis.label(steps - 1)}."
     what = " and ".join(dict.fromkeys(map(describe, needed)))
     is_optional = any(key[0] not in ("size", "built", "nomination") for key in needed)
-    advice = "Take it out of `uncertainty.ahead`, or give" if is_optional else "Give"
+    advice = "Name less in `uncertainty.ahead`, or give" if is_optional else "Give"
     names = quoted([case.name for case in sorted(among, key=cases.index)])
     return (
         "each scenario has a schedule, but no decisions taken ahead suit them all.\n  "

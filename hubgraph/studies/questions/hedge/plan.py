@@ -6,7 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hubgraph.series.axis import Floats
+from hubgraph.solver.attempt import Attempt
 from hubgraph.solver.balance_cuts import with_balance_cuts
+from hubgraph.solver.branching import branch
+from hubgraph.solver.findings import Findings
+from hubgraph.solver.losses import enclosed, judged_globally
 from hubgraph.solver.problem import Pairs, Problem, Solution, Status
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stacking import Stack
@@ -46,12 +50,12 @@ class StackedSearch:
 
     def best(self, known: Plan | None) -> Plan:
         problem, is_timed = self.problem, self.settings.time_limit is not None
+        self.crew.progress("Solving all scenarios together", 0, 0)
         # With no time limit, a search ends after a fixed amount of work, and so alike on any machine.
         nodes = None if is_timed else min(max(_WORK // len(problem.cost) ** 2, _LEAST_NODES), _MOST_NODES)
         if len(problem.cost) > _LARGE and len(problem.integers) and not (problem.curves or problem.squares):
-            loose = replace(with_balance_cuts(problem).within_pair_limits(), pairs=Pairs.of([]))
-            found = self._solved(loose, known, nodes)
-            if (plan := self._settled(found)) is not None:
+            found = self._without_pairs(known, nodes)
+            if (np.isfinite(found.bound) or found.was_stopped) and (plan := self._settled(found)) is not None:
                 known = self._better(plan, known, replace(found, status=_unproven(found)))
                 if (
                     not is_timed
@@ -68,13 +72,30 @@ class StackedSearch:
             raise no_plan(self.cases, found, self.settings, self.crew.progress)
         return self._better(known, known, replace(found, status=_unproven(found), bound=-np.inf))
 
+    def _start(self, known: Plan | None) -> Floats | None:
+        if known is None:
+            return None
+        x = self.stack.joined(known.columns)
+        return np.concatenate((x, self.objective.own_columns(self.stack.costs.at(x))))
+
     def _solved(self, problem: Problem, known: Plan | None, nodes: int | None) -> Solution:
-        self.crew.progress("Solving all scenarios together", 0, 0)
-        start = None
-        if known is not None:
-            x = self.stack.joined(known.columns)
-            start = np.concatenate((x, self.objective.own_columns(self.stack.costs.at(x))))
-        return Solver(self.settings, self.crew.progress).solve(problem, start, known=start, most_nodes=nodes)
+        solver, start = Solver(self.settings, self.crew.progress), self._start(known)
+        found = solver.solve(problem, start, known=start, most_nodes=nodes)
+        if not found.is_local:
+            return found
+        return judged_globally(found, self.settings.gap, solver.engine.relaxed(enclosed(problem)).bound)
+
+    def _without_pairs(self, known: Plan | None, nodes: int | None) -> Solution:
+        loose = replace(with_balance_cuts(self.problem).within_pair_limits(), pairs=Pairs.of([]))
+        if len(loose.days):
+            return self._solved(loose, known, nodes)
+        # Straight to branching, which would only solve the relaxation again.
+        engine = Solver(self.settings, self.crew.progress).engine
+        attempt = Attempt(loose, engine, Findings(self.settings.gap), most_nodes=nodes)
+        if (start := self._start(known)) is not None:
+            attempt.offer_known(start)
+        branch(attempt, loose.pairs.bounded)
+        return attempt.findings.verdict()
 
     def _settled(self, found: Solution) -> Plan | None:
         """With each scenario solved on its own under the decisions. None if one then has no schedule."""
