@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from hubgraph.errors import InputError
-from hubgraph.studies.replanning.rewriting import Edits
+from hubgraph.errors import InputError, Remark
+from hubgraph.studies.replanning.rewriting import Edits, remarked
 from hubgraph.topology.hub import Hub
 from hubgraph.topology.schema.edges import Size
 
@@ -25,10 +25,16 @@ def with_sizes(hub: Hub, sizes: Mapping[str, float], source: str, *, are_paid: b
                 edits.set(size, **_keys_for(size, _added(size, sizes[name])))
             except InputError as error:
                 faults.append(hub.origin.fault((*path, "size"), f"{source} has {sizes[name]:g}, {error}"))
-    if not are_paid and (unknown := [name for name in sizes if name not in hub.sizes]):
-        edits.warn(("nodes",), f"{source} also sizes {', '.join(unknown[:10])}, which has no `size` here.")
+    others = [] if are_paid else [name for name in sizes if name not in hub.sizes]
+    present = {*hub.nodes, *(link.name for link in hub.links)}
+    if unsized := [name for name in others if name in present]:
+        edits.warn(("nodes",), f"{source} also sizes {', '.join(unsized[:10])}, which has no `size` here.")
     if faults:
         raise InputError(*faults)
+    # A scenario may well leave a sized node out.
+    if absent := [name for name in others if name not in present]:
+        note = f"{source} also sizes {', '.join(absent[:10])}, which this hub does not have."
+        return remarked(edits.made(), [Remark(note, is_warning=False)])
     return edits.made()
 
 

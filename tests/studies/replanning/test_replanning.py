@@ -278,6 +278,8 @@ def test_a_design_is_kept_with_its_cost(plan):
     kept = plan(hub, {"nodes.load.profile": [1, 0]}, sizes=design)
     assert (kept["sizes"], kept["total_cost"]) == ({"unit->el": 4}, approx(5))
     assert said(kept, "unit->el 4 kW")
+    assert not said(plan(hub, {"nodes.unit.enabled": False}, sizes=design), "warning")
+    assert said(plan(hub, {"nodes.unit.size": None}, sizes=design), "has no `size` here")
     assert plan(hub, previous=design, at="01:00")["total_cost"] == approx(0)
 
 
