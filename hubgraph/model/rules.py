@@ -8,7 +8,7 @@ import numpy as np
 
 from hubgraph.errors import InputError
 from hubgraph.model.linear import Linear, Relation
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, Ints
 
 Measure = Literal["power", "energy", "carbon", "temperature", ""]
 
@@ -52,6 +52,42 @@ def no_limit(subject: str) -> str:
         f'"{subject}" may not run both ways in one step, which takes a limit on each way, and nothing in the '
         "hub gives one. Give both of its edges a `max`, or allow both ways, as with `exclusive: false`."
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Buffer:
+    """The stores on a bus, taken as one, and an edge of that bus that carries nothing while a unit is off.
+
+    level[t+1] >= kept[t] level[t] + (efficiency[t] (charge[t] - discharge[t]) - lost[t]) dt
+    level[t+1] <= level[t] + (charge[t] - discharge[t]) dt
+    """
+
+    flow: Linear
+    least: Floats
+    """While the unit is on."""
+    fills: bool
+    """Whether the flow goes into the bus."""
+    balance: Ints
+    """The rows of the bus."""
+    store_flows: Ints
+    level: Linear
+    kept: Floats
+    efficiency: Floats
+    lost: Linear
+    lost_share: Floats | None
+    """Of the discharge, if there is one store and it runs one way at a time."""
+    dt: float
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """A committed edge. Its starts and stops are whole wherever `on` is."""
+
+    on: Linear
+    starts: Linear
+    stops: Linear
+    was_on: float
+    buffers: tuple[Buffer, ...]
 
 
 @dataclass(frozen=True)

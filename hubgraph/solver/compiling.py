@@ -19,6 +19,7 @@ from hubgraph.model.lean import HubModel, is_constraint_group
 from hubgraph.model.ledger import OWN_COSTS, Ledger
 from hubgraph.model.linear import Linear, Relation
 from hubgraph.model.rules import Rule
+from hubgraph.model.units import committed_units
 from hubgraph.series.axis import DAY, Floats, Ints
 from hubgraph.solver.compiled import Compiled, RowGroup
 from hubgraph.solver.magnitudes import measured
@@ -143,6 +144,9 @@ def compile_model(model: HubModel, columns: Columns | None = None) -> Compiled:
     )
     series, ledger = dict(assembly.shown), Ledger(list(assembly.ledger.entries))
     problem = measured(replace(problem, days=_days(problem, assembly.horizon, series)), series)
+    balances = {group.rule.subject: group.rows for group in groups if group.rule.kind == "balance"}
+    if units := tuple(committed_units(assembly, balances)):
+        problem = replace(problem, units=units, as_built=problem)
     return Compiled(problem.minimising(ledger.total("cost")), assembly.horizon, series, ledger, groups)
 
 

@@ -87,6 +87,10 @@ class HighsEngine:
         """For the next linear problem."""
         self._next_basis = basis
 
+    def expect_jumps(self) -> None:
+        """From one saved basis to another. Devex pricing needs no weights worked out anew for each."""
+        self._warm.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+
     def ray(self) -> Floats | None:
         """Weights of the rows that prove the last linear problem infeasible."""
         try:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubgraph.model.linear import Linear, Numbers, Relation
-from hubgraph.model.rules import Exclusion, LossCurve, Square, switched
+from hubgraph.model.rules import Exclusion, LossCurve, Square, Unit, switched
 from hubgraph.series.axis import Floats, Ints, Mask
 from hubgraph.solver.tolerances import FEASIBLE, SAME_OBJECTIVE, SMALLEST_OBJECTIVE
 
@@ -163,6 +163,26 @@ class Problem:
     """How large each column's values are likely to be. Columns added since take theirs from their rows."""
     flows: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     """The columns that are an edge's power in a step."""
+    units: tuple[Unit, ...] = ()
+    as_built: "Problem | None" = None
+    """The problem that `units` describes. What they imply holds only in a variant that narrows it."""
+
+    def narrows(self, other: "Problem") -> bool:
+        """Whether it has all the rows, bounds and pairs of another, none of them any looser."""
+        own, theirs = self.matrix, other.matrix
+        checks = (
+            (np.equal, own.starts, theirs.starts),
+            (np.equal, own.columns, theirs.columns),
+            (np.equal, own.values, theirs.values),
+            (np.equal, self.pairs.first, other.pairs.first),
+            (np.equal, self.pairs.second, other.pairs.second),
+            (np.equal, self.integers, other.integers),
+            (np.greater_equal, self.lower, other.lower),
+            (np.greater_equal, self.row_lower, other.row_lower),
+            (np.less_equal, self.upper, other.upper),
+            (np.less_equal, self.row_upper, other.row_upper),
+        )
+        return all(len(a) >= len(b) and holds(a[: len(b)], b).all() for holds, a, b in checks)
 
     def minimising(self, objective: Linear) -> "Problem":
         cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)

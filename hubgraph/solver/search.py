@@ -18,6 +18,7 @@ from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.losses import refined, with_cell_losses
 from hubgraph.solver.magnitudes import room_above
 from hubgraph.solver.problem import Problem, Solution
+from hubgraph.solver.run_search import by_runs
 from hubgraph.solver.scaling import ScaledEngine
 from hubgraph.solver.stopping import Progress, Settings, silently
 from hubgraph.solver.stretch_search import in_stretches
@@ -33,8 +34,9 @@ class Solver:
     0. If sizes are chosen for a long horizon, find them by cutting planes. Within the gap, that will do.
     1. Solve the relaxation. If it is whole and nothing runs both ways, it is the optimum.
     2. Else close the weaker way of each pair that does, and solve again. Within the gap, that will do.
-    3. On a long horizon, solve the days where it is not whole, one by one. That gives a bound too.
-    4. Else branch, with binaries for those pairs alone, and for more as they turn out to need them.
+    3. Where a store cuts the runs of a committed unit short, say so in rows, and branch on counts of starts.
+    4. On a long horizon, solve the days where it is not whole, one by one. That gives a bound too.
+    5. Else branch, with binaries for those pairs alone, and for more as they turn out to need them.
 
     Each step only offers schedules and bounds to `Findings`, which alone gives the status.
     """
@@ -177,6 +179,10 @@ class Solver:
             attempt.try_keeping(start, problem.pairs.running(start))
         if len(undecided) and has_few_integers(problem) and not findings.is_closed:
             branch_warm(attempt, relaxed)
+        if len(undecided) and isinstance(self.engine.inner, HighsEngine) and not findings.is_closed:
+            by_runs(attempt, relaxed, self.settings, self.progress)
+            if findings.stopped_by and findings.best is not None:
+                return
         if self._is_long(problem) and not findings.is_closed:
             troubled = np.concatenate((undecided, problem.pairs.first[violated]))
             in_stretches(

@@ -1,0 +1,80 @@
+"""The committed edges of a finished model, and the stores that take up what each of them delivers."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from hubgraph.model.assembly import Assembly
+from hubgraph.model.components.commitment import CommitmentBlock
+from hubgraph.model.linear import Linear
+from hubgraph.model.rules import Buffer, Unit
+from hubgraph.series.axis import Floats, Ints
+from hubgraph.topology.hub import Hub, Link
+from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.storage import Storage
+
+
+def committed_units(assembly: Assembly, balances: Mapping[str, Ints]) -> Iterator[Unit]:
+    """`balances` has the rows of each bus. A model that a user may have changed has no units."""
+    hub, blocks = assembly.hub, assembly.built(CommitmentBlock)
+    if hub is None or not assembly.deferred:
+        return
+    for link in hub.links:
+        if (block := blocks.get(link.name)) is None:
+            continue
+        least = block.least if block.size is None else np.zeros_like(block.least)
+        buffers = [
+            _buffer(assembly, own, own_least, stores, balances[own.bus])
+            for own, own_least in _switched_edges(hub, link, least)
+            if (stores := _stores_beside(hub, own))
+        ]
+        yield Unit(block.is_on, block.starts, block.stops, block.was_on, tuple(buffers))
+
+
+def _switched_edges(hub: Hub, link: Link, least: Floats) -> list[tuple[Link, Floats]]:
+    """The edges that carry nothing while this one is off, each with its least power while it is on."""
+    spec, links = hub.nodes[link.node], hub.links_of(link.node)
+    if not isinstance(spec, Converter):
+        return [(link, least)]
+    if (points := spec.points()) is not None:
+        lowest = points.min(axis=0) * all(own.edge.size is None for own in links)
+        return [(own, np.full_like(least, power)) for own, power in zip(links, lowest, strict=True)]
+    factors = spec.factors()
+    leading = factors[[own.name for own in links].index(link.name)]
+    if (leading <= 0).any():
+        return [(link, least)]
+    return [(own, least * factor / leading) for own, factor in zip(links, factors, strict=True)]
+
+
+def _stores_beside(hub: Hub, link: Link) -> dict[str, Storage]:
+    """Cell losses have no simple bound, so such a store counts as any other node."""
+    return {
+        name: spec
+        for name, spec in hub.nodes.items()
+        if isinstance(spec, Storage)
+        and name != link.node
+        and not spec.cell_losses
+        and all(own.bus == link.bus for own in hub.links_of(name))
+    }
+
+
+def _buffer(assembly: Assembly, link: Link, least: Floats, stores: dict[str, Storage], rows: Ints) -> Buffer:
+    hub, horizon, shown = assembly.hub, assembly.horizon, assembly.shown
+    assert hub is not None
+    cut, specs = horizon.cut, list(stores.values())
+    charges, discharges = ([shown["flow", hub.links_of(name)[way].name] for name in stores] for way in (0, 1))
+    efficiency = np.min([cut(spec.charge.efficiency) for spec in specs], axis=0)
+    shares = np.array([1 / cut(spec.discharge.efficiency) - efficiency for spec in specs])
+    return Buffer(
+        flow=shown["flow", link.name],
+        least=cut(least),
+        fills=link.into_bus,
+        balance=rows,
+        store_flows=Linear.stack(charges + discharges).variables,
+        level=Linear.sum([shown["level", name] for name in stores], horizon.size + 1),
+        kept=np.min([(1 - cut(spec.loss)) ** horizon.dt for spec in specs], axis=0),
+        efficiency=efficiency,
+        lost=Linear.sum([flow * share for flow, share in zip(discharges, shares, strict=True)], horizon.size),
+        lost_share=shares[0] if len(specs) == 1 and specs[0].exclusive else None,
+        dt=horizon.dt,
+    )
