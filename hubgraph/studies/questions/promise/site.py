@@ -38,7 +38,7 @@ class SiteTask:
     extra_cost: float
     """The site's own share."""
     fleet_extra_cost: float | None = None
-    """None for a site that is no part of a fleet."""
+    """None if the ceiling of the site's own band is that of the promise. Else it follows from `reach`."""
     wants_band: bool = True
 
 
@@ -49,7 +49,7 @@ class Site:
     outer: Floats
     """The least and the most exchange in each step of the horizon, NaN where it was not asked for."""
     reach: Floats
-    """For a fleet's ceiling: see `mean_reach`."""
+    """See `mean_reach`."""
     found: Band | None
     stopped_by: str | None
     notes: list[str]
@@ -70,7 +70,7 @@ def solve_site(settings: Settings, task: SiteTask, progress: Progress = silently
     # Another way to share the calls out might spend all of a fleet's extra cost here.
     whole = [stage.within_cost(task.fleet_extra_cost or task.extra_cost) for stage in unlimited]
     outer, reach, band = _outer(task, whole, Solver(settings)), np.zeros(3), None
-    if task.fleet_extra_cost is not None or (calls.shape is None and calls.limits_energy):
+    if task.fleet_extra_cost is not None:
         reach = np.min([mean_reach(stage, calls, base.values, Solver(settings)) for stage in whole], axis=0)
     if task.wants_band:
         search = BandSearch(stages, calls, base.values, settings, progress)

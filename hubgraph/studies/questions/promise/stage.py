@@ -93,7 +93,7 @@ def of_cell_losses(problem: Problem) -> Linear:
 def fingerprint(problem: Problem) -> str:
     """The same for the same hub on any machine, as the last digits are left out."""
     matrix, digest = problem.matrix, hashlib.sha256()
-    for numbers in (matrix.starts, matrix.columns, problem.integers):
+    for numbers in (matrix.starts, matrix.columns, problem.integers, problem.pairs.first):
         digest.update(numbers.astype("<i8").tobytes())
     bounds = (problem.lower, problem.upper, problem.row_lower, problem.row_upper)
     for values in (matrix.values, problem.cost, *bounds):
