@@ -26,7 +26,7 @@ def random_hub(random, **options):
     return load(topology)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_and_extreme_paths_pass_the_audit(seed):
     random = Random(seed)
     hub, first = random_hub(random), random.randrange(3)

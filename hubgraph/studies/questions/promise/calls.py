@@ -7,8 +7,7 @@ import numpy as np
 
 from hubgraph.series.axis import Floats, Ints
 
-_WHOLE_TREE = 4
-"""Up to this many steps, the paths that bound a promise are all the extreme ones."""
+_SHORT = 4
 _TINY = 1e-12
 
 
@@ -37,6 +36,11 @@ class Calls:
         return len(self.steps)
 
     @property
+    def is_short(self) -> bool:
+        """Whether the extreme paths are few enough to take them all."""
+        return len(self) <= _SHORT
+
+    @property
     def limits_energy(self) -> bool:
         """No path reaches a limit of as many steps as there are."""
         return self.energy < len(self)
@@ -61,7 +65,7 @@ class Calls:
     def extreme_paths(self) -> Floats:
         """A path in each row. All are admitted, so whatever one of them rules out, no rule can promise."""
         count = len(self)
-        if count <= _WHOLE_TREE:
+        if self.is_short:
             wanted = np.array(list(product((self.least, self.most), repeat=count)))
         else:
             position = np.arange(count)

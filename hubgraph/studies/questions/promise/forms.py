@@ -14,7 +14,6 @@ from hubgraph.studies.questions.promise.timing import Timing
 RECOVERY_HOURS = 24
 """This long after a window's end, the hub is back on one schedule, whatever was called."""
 
-_SHORT = 4
 _MOST_CELLS = 4_500
 _MOST_CELLS_WITH_ENERGY = 2_700
 """The first family has at most half of these, and the last twice."""
@@ -65,11 +64,15 @@ def forms(stages: Sequence[Stage], calls: Calls) -> Iterator[Form]:
         return next((own for own in shorter if own.size(stages, calls) <= cells), None)
 
     straight = Form(False, False, until, 0)
-    yield fitted(straight, most // 2) or straight
+    first = fitted(straight, most // 2) or straight
+    if first.memory and not calls.is_short and any(len(own.problem.integers) for own in stages):
+        # On/off choices are far quicker to find for a small rule, and the larger ones keep them.
+        yield straight
+    yield first
     bent = replace(straight, is_bent=True, nets_losses=True)
     # A lone store needs no more than this, however long the window is.
     summed = replace(bent, growth=calls.growth)
-    if len(calls) > _SHORT and summed.size(stages, calls) <= 2 * most:
+    if not calls.is_short and summed.size(stages, calls) <= 2 * most:
         yield summed
     last = 0
     for form, cells in ((replace(straight, nets_losses=True), most), (bent, most), (bent, 2 * most)):

@@ -78,7 +78,13 @@ def solve_site(settings: Settings, task: SiteTask, progress: Progress = silently
             upwards = calls.most > 0 and bool(np.isinf(outer[1, calls.steps]).any())
             raise unbounded_tie(task.hub, task.tie, upwards=upwards)
         band = search.band(outer[:, calls.steps])
-    notes = [*base.notes, *_scenarios(task), *(note for stage in stages for note in _held(stage, calls))]
+    sized = [note for note in plant.notes if note.startswith("Sizes")]
+    notes = [
+        *base.notes,
+        *sized,
+        *_scenarios(task),
+        *(note for stage in stages for note in _held(stage, calls)),
+    ]
     return Site(base.values, plant.min_cost, outer, reach, band, settings.reason_to_stop(), notes)
 
 
@@ -151,8 +157,6 @@ def _scenarios(task: SiteTask) -> list[str]:
 def _held(stage: Stage, calls: Calls) -> list[str]:
     """What does not answer the calls."""
     compiled, notes = stage.compiled, []
-    if any(key[0] == "size" for key in compiled.series):
-        notes.append("Sizes are fixed at their optimum.")
     if lossy := [key[1] for key in compiled.series if key[0] == "cell_loss"]:
         notes.append(
             f"Cell losses cannot be guaranteed on every path, so {', '.join(lossy)} is held at a fixed "

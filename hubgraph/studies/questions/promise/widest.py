@@ -19,8 +19,8 @@ from hubgraph.studies.questions.promise.stage import Stage
 CLOSE_ENOUGH = 0.99
 """A width that is this share of a bound ends the search."""
 
-_MOST_BRANCHED = 5_000
-"""In columns. A larger problem gets no binaries for its pairs, and keeps on/off choices that are known."""
+_MOST_BRANCHED = (2_400, 5_000)
+"""In columns, for a long window and a short one, whose searches are easier."""
 _EFFORT = 100_000
 """Nodes of a search times columns."""
 _THRIFT = 1e-4
@@ -56,6 +56,11 @@ class Family:
         parts = [Counterpart(draft, stage, calls, form, baseline, widths) for stage in stages]
         return cls(draft.problem(), parts, widths, power)
 
+    @property
+    def is_small(self) -> bool:
+        """A larger problem gets no binaries for its pairs, and keeps on/off choices that are known."""
+        return len(self.problem.cost) <= _MOST_BRANCHED[self.parts[0].calls.is_short]
+
     def power_at(self, x: Floats | None) -> float:
         return -np.inf if x is None else float(self.power.at(x)[0])
 
@@ -68,9 +73,9 @@ class Family:
         problem = self.problem.within(self.power, upper=ceiling).minimising(running * _THRIFT - self.power)
         if earlier is not None:
             start[problem.integers] = earlier[1][earlier[0].problem.integers]
-            if len(problem.cost) > _MOST_BRANCHED:
+            if not self.is_small:
                 problem = problem.with_integers_at(start)
-        return _search(solver, problem, start, -ceiling, is_thorough=True)
+        return _search(solver, problem, start, -ceiling, is_thorough=self.is_small)
 
     def settled(self, solver: Solver, x: Floats) -> tuple[Floats, Floats | None]:
         """The cheapest rule found for the same band, and the duals that say what holds it back."""
@@ -86,7 +91,7 @@ class Family:
         return x, widest.duals
 
     def _cheapest(self, solver: Solver, problem: Problem, x: Floats) -> Floats | None:
-        if len(problem.cost) <= _MOST_BRANCHED:
+        if self.is_small:
             return _search(solver, problem, x, -np.inf, is_thorough=False)
         problem = _with_choices(problem, x)
         closed = np.flatnonzero(problem.upper < self.problem.upper)
@@ -139,7 +144,7 @@ def _search(
             return best()
     if offer(engine.relaxed(_with_choices(problem, start))):
         return best()
-    if is_thorough and len(problem.cost) <= _MOST_BRANCHED and pairs.bounded.any():
+    if is_thorough and pairs.bounded.any():
         if (x := best()) is not None:
             x = np.concatenate((x, (x[pairs.first] > x[pairs.second])[pairs.bounded]))
         mixed = engine.mixed(replace(problem, has_cuts=True).with_switches(pairs.bounded), x, nodes)
