@@ -39,8 +39,10 @@ def with_blocks(*skipped):
     return [page for page in PAGES if page.stem not in skipped and BLOCK.search(page.read_text("utf-8"))]
 
 
-# The papers' studies have tests of their own, and the page on files names files that only users have.
-@pytest.mark.parametrize("page", with_blocks("papers", "files", "performance"), ids=lambda page: page.stem)
+# The papers and the tutorial have tests of their own. The page on files names files that only users have.
+@pytest.mark.parametrize(
+    "page", with_blocks("papers", "tutorial", "files", "performance"), ids=lambda page: page.stem
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("new", "site.yaml")
