@@ -53,7 +53,9 @@ def settle(workers: Workers, residents: Sequence[Resident]) -> Iterator[Resident
     count = workers.places(len(residents))
     houses = [_House(residents[first::count]) for first in range(count)]
     if workers.client is not None:
-        yield Residents(_on_cluster(workers.client, houses))
+        # An actor finds its client only if that is the current one.
+        with workers.client.as_current():
+            yield Residents(_on_cluster(workers.client, houses))
     elif count > 1:
         with _in_processes(houses) as calls:
             yield Residents(calls)

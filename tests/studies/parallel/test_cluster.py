@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 
 import hubgraph
-from support import run
+from support import load, run, site
 
 distributed = pytest.importorskip("distributed")
 
@@ -64,6 +64,16 @@ def test_cluster_gives_the_local_results_even_if_a_worker_is_killed(cluster):
         hubgraph.solve_fleet([hub, hub], scheduler=address)["cases"]
         == hubgraph.solve_fleet([hub, hub])["cases"]
     )
+    # Long enough for cutting planes, whose scenarios stay on the workers.
+    years = site(3, list(range(800)), plant={"type": "source", "bus": "el", "size": {"cost": 500}})
+    years |= {
+        "scenarios": {"dear": {"nodes.grid.import.price": 5}},
+        "uncertainty": {"scenarios": ["base", "dear"]},
+    }
+    said = []
+    on_cluster = hubgraph.hedge(load(years), scheduler=address, progress=lambda what, *_: said.append(what))
+    assert any(what.startswith("Sizing, round") for what in said)
+    assert on_cluster["scenarios"] == hubgraph.hedge(load(years))["scenarios"]
 
     def kill_one(_what, done, _total):
         if done == 2:
