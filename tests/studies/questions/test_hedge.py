@@ -157,7 +157,7 @@ def test_with_cell_losses_no_more_is_claimed_than_is_proven():
 
 
 def test_a_large_stack_leaves_exclusive_pairs_to_each_scenario(monkeypatch):
-    """The full store gains up to 3 in the stack by running both ways. The plan may not, and its gap says so."""
+    """In the stack the full store gains up to 3 by running both ways. The plan may not, hence its gap."""
     monkeypatch.setattr(plan, "_LARGE", 0)
     edge = {"max": 4, "efficiency": 0.5}
     store = {"type": "storage", "bus": "el", "capacity": 1, "initial_level": 1}
