@@ -26,7 +26,7 @@ class CouplingFront(TypedDict):
     side: str
     ties: list[str]
     points: list[list[float]]
-    gap: float
+    gap: float | None
     """No schedule passes a point in both ties by more than this share of the front's largest value."""
 
 

@@ -24,7 +24,7 @@ OUTER = (
 
 _DEFAULT_POINTS = 7
 # Half a per cent of a front's size cannot be seen in its chart, and the last digits of a proof cost the most.
-_DEFAULT_EFFORT = FrontEffort(gap=5e-3, most_nodes=100)
+_DEFAULT_EFFORT = FrontEffort(gap=5e-3, most_nodes=300)
 
 
 @dataclass(frozen=True)
@@ -216,7 +216,7 @@ def _fronts(answers: dict[Part, list[Answer]]) -> list[CouplingFront]:
                     "side": side,
                     "ties": list(part.ties),
                     "points": answer.points,
-                    "gap": answer.gap,
+                    "gap": answer.gap if answer.gap < np.inf else None,
                 }
                 for answer in found
             ]

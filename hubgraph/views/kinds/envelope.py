@@ -1,5 +1,6 @@
 """How far each tie can move."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -51,7 +52,7 @@ class EnvelopeView(ViewWithSchedule[EnvelopeDocument]):
         ]
         yield f"\nlargest gap of a bound {max(gaps, default=0):.3%}"
         if fronts := envelope["fronts"]:
-            gap = max(front["gap"] for front in fronts)
+            gap = max(math.inf if front["gap"] is None else front["gap"] for front in fronts)
             yield f"{len(fronts)} coupling fronts (largest gap {gap:.3%}) are in -o, --json and --report"
 
     def _bounds_text(self, bounds: TieBounds) -> Iterator[Block]:
