@@ -46,6 +46,8 @@ class EdgeOutline(TypedDict):
     efficiency: list[float] | None
     committed: bool
     sized: bool
+    c_rate: NotRequired[float]
+    """Of a sized store's edge, whose `max` is that at the greatest size."""
 
 
 class GroupOutline(TypedDict):

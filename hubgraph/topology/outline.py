@@ -95,7 +95,7 @@ def _operation(converter: Converter) -> str:
 
 def _edge(hub: Hub, link: Link) -> EdgeOutline:
     most = float(rating(hub, link).max())
-    return {
+    facts: EdgeOutline = {
         "source": link.ends[0],
         "target": link.ends[1],
         "node": link.node,
@@ -106,6 +106,9 @@ def _edge(hub: Hub, link: Link) -> EdgeOutline:
         "committed": link.edge.commitment is not None,
         "sized": link.edge.size is not None,
     }
+    if isinstance(link.edge, StoreEdge) and link.edge.c_rate is not None and link.node in hub.sizes:
+        facts["c_rate"] = link.edge.c_rate
+    return facts
 
 
 def _efficiency(hub: Hub, link: Link) -> list[float] | None:

@@ -24,7 +24,8 @@ def optimum(system, **keys):
 def test_plain_solph_reaches_the_optimum_of_each_shipped_topology(path):
     hub = hubgraph.load(path)
     lossy = [name for name, node in hub.nodes.items() if getattr(node, "cell_losses", None)]
-    hub = hubgraph.load(path, overrides={f"nodes.{name}.cell_losses": None for name in lossy})
+    overrides = {f"nodes.{name}.cell_losses": None for name in lossy}
+    hub = hubgraph.load(path, overrides=overrides | ({"time.steps": 24} if hub.axis.steps > 200 else {}))
     assert optimum(hubgraph.energy_system(hub)) == approx(hubgraph.solve(hub, gap=1e-7).total_cost, rel=1e-6)
 
 

@@ -130,6 +130,9 @@ class Subject:
         most = self.sizes.get(name, edge["max"])
         if self.kind(edge["node"]) == "line" and edge["role"] == "input":
             most = self.sizes.get(edge["node"], most)
+        if "c_rate" in edge and edge["node"] in self.sizes:
+            by_size = edge["c_rate"] * self.sizes[edge["node"]]
+            most = by_size if most is None else min(most, by_size)
         if edge["node"] in self.sizes and self.kind(edge["node"]) == "renewable":
             # The outline's limit is that of the greatest size, not of the chosen one.
             most = None
