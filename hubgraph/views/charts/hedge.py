@@ -65,7 +65,7 @@ def costs(result: HedgeDocument) -> Iterator[Figure]:
         layer(marks, {"type": "rule", "color": BLUE, "strokeWidth": 1.2}, x=x, strokeDash=dashes),
     ]
     # Each is narrower than the one beneath it, so that all show where they coincide.
-    for name, width in ((_FORESIGHT, 5.0), (_BASE, 3.2), (_PLAN, 1.6)):
+    for name, width in ((_FORESIGHT, 4.0), (_BASE, 2.8), (_PLAN, 1.8)):
         own = [row for row in rows if row["name"] == name]
         dot = {
             "type": "point",
