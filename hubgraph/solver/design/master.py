@@ -1,4 +1,4 @@
-"""The search for a design: cutting planes under the running costs, and steps within a trust region."""
+"""The search for a design: cutting planes under the running costs, and short steps between designs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,9 +8,10 @@ import numpy as np
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats
 from hubgraph.solver.design.cuts import Cut
-from hubgraph.solver.design.region import TrustRegion
+from hubgraph.solver.design.split import unit_prices
+from hubgraph.solver.design.stride import Level, TrustRegion
 from hubgraph.solver.problem import Problem, Solution, Status
-from hubgraph.solver.tolerances import FAR, ROUNDING
+from hubgraph.solver.tolerances import FAR
 
 Operations = Callable[[Floats, float], Sequence[Cut | Status]]
 """Given a design and a surcharge, what each `Operation.at` answers. They may work side by side."""
@@ -19,13 +20,17 @@ Solve = Callable[[Problem], Solution]
 
 _MOST_ROUNDS = 1000
 _MOST_SURCHARGE = 1e3
-_MOST_WIDENINGS = 60
+_ROUNDS_IN_A_BOX = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Costed:
     design: Floats
     cost: float
+
+
+def _gap(known: Costed | None, bound: float) -> float:
+    return np.inf if known is None else Solution("feasible", None, known.cost, bound).gap
 
 
 class Master:
@@ -48,7 +53,9 @@ class Master:
         self._running = np.arange(len(problem.cost) - count, len(problem.cost))
         self._has_plane = np.zeros(count, dtype=np.bool_)
         self._scale = problem.magnitudes[:size]
-        self._region = TrustRegion(self._scale)
+        self._region, self._level = TrustRegion(self._scale), Level(self._scale, unit_prices(problem)[:size])
+        self._choices: Floats | None = None
+        """Columns whose integers are held for now. At first they are relaxed."""
         self._centre: Costed | None = None
         """The cheapest design known, with its rent."""
 
@@ -61,7 +68,7 @@ class Master:
 
     @property
     def gap(self) -> float:
-        return self._gap_of(self.best)
+        return _gap(self.best, self.bound)
 
     def run(
         self, operations: Operations, watch: Callable[[bool], None], start: Floats | None = None
@@ -85,14 +92,12 @@ class Master:
             self.learn([(index, design, cut) for index, cut in enumerate(cuts)])
             is_best = self._note_costs(cuts, design)
             chosen = self._lowest()
-            if self._has_plane.all() and chosen.x is not None:
-                self.bound = max(self.bound, chosen.bound)
             watch(is_best)
             if self.gap <= self._gap:
                 return "optimal"
-            if self._centre is None or chosen.status == "infeasible":
+            if self._centre is None or chosen.status == "infeasible" or chosen.was_stopped:
                 continue
-            if self._gap_of(self._centre) > self._gap / 4:
+            if _gap(self._centre, chosen.bound) > self._gap / 4:
                 chosen = self._near(self._centre, chosen)
             elif (surcharge := surcharge * 10) <= _MOST_SURCHARGE:
                 # Renting beats building, as it may where a size is limited. The planes stay valid.
@@ -101,24 +106,47 @@ class Master:
                 return "unknown"
         return chosen.status if chosen.status == "infeasible" or chosen.was_stopped else "unknown"
 
-    def _gap_of(self, known: Costed | None) -> float:
-        return np.inf if known is None else Solution("feasible", None, known.cost, self.bound).gap
+    def _as_now(self, problem: Problem) -> Problem:
+        if self._choices is None:
+            return replace(problem, integers=problem.integers[:0])
+        return problem.with_integers_at(self._choices)
 
     def _lowest(self) -> Solution:
-        return self._solve(self._model.within(self._running[~self._has_plane], 0.0, 0.0))
+        """The cheapest design under the planes. Integers are searched only when those held are ruled out."""
+        model = self._model.within(self._running[~self._has_plane], 0.0, 0.0)
+        lowest, centre = self._solve(self._as_now(model)), self._centre
+        if self._choices is None:
+            self._raise_bound(lowest)
+            if not len(model.integers) or centre is None or _gap(centre, self.bound) > self._gap:
+                return lowest
+            self._choices, self._centre = (
+                np.pad(centre.design, (0, len(model.cost) - len(centre.design))),
+                self.best,
+            )
+            lowest = self._solve(self._as_now(model))
+        if self.gap <= self._gap or (lowest.x is not None and _gap(self.best, lowest.bound) > self._gap):
+            return lowest
+        lowest, self._centre = self._solve(model), self.best
+        self._raise_bound(lowest)
+        self._choices = self._choices if lowest.x is None else lowest.x
+        return lowest
+
+    def _raise_bound(self, lowest: Solution) -> None:
+        if self._has_plane.all() and lowest.x is not None:
+            self.bound = max(self.bound, lowest.bound)
 
     def _near(self, centre: Costed, lowest: Solution) -> Solution:
-        """The best design in the region, which is widened until the planes promise a gain worth a round."""
-        wanted = min((centre.cost - self.bound) / 10, self._gap * abs(centre.cost))
-        for _ in range(_MOST_WIDENINGS):
-            radius = self._region.radius
-            near = self._solve(
-                self._model.within(self._design, centre.design - radius, centre.design + radius)
-            )
-            if near.was_stopped or centre.cost - near.objective >= wanted:
+        model, least = self._as_now(self._model), self._gap * abs(centre.cost)
+        if self.rounds < _ROUNDS_IN_A_BOX:
+            near = self._solve(self._region.around(model, centre.design))
+            if centre.cost - near.objective > least:
+                self._level.begin(centre.cost, (centre.cost - near.objective) / 2)
                 return near
-            self._region.widen()
-        return lowest
+        most = np.inf if lowest.x is None else (centre.cost - lowest.objective) / 2
+        if not self._level.aim(centre.cost, least, most) > 0:
+            return lowest
+        near = self._solve(self._level.nearest(model, centre.design, centre.cost))
+        return lowest if near.x is None else near
 
     def learn(self, answers: Sequence[tuple[int, Floats, Cut]]) -> None:
         """Each is an operation's number, a design, and what it answered, perhaps to another master."""
@@ -134,22 +162,23 @@ class Master:
         fits = [cut.fit for cut in cuts if cut.fit is not None]
         if len(fits) < len(cuts):
             return False
-        if (tried := self._cheapest(design, design, [cut.value for cut in cuts])) is not None:
+        tried = self._cheapest(self._as_now(self._plain), design, design, [cut.value for cut in cuts])
+        if tried is not None:
             centre = self._centre
             if centre is not None:
                 self._region.after(design - centre.design, has_gained=tried.cost < centre.cost)
             if centre is None or tried.cost < centre.cost:
                 self._centre = tried
         least, most = np.max([fit.least for fit in fits], axis=0), np.min([fit.most for fit in fits], axis=0)
-        fitted = self._cheapest(least, most, [fit.cost for fit in fits])
+        fitted = self._cheapest(self._plain, least, most, [fit.cost for fit in fits])
         if fitted is None or (self.best is not None and self.best.cost <= fitted.cost):
             return False
         self.best = fitted
-        if self._centre is None or fitted.cost < self._centre.cost - ROUNDING * abs(fitted.cost):
+        if self._centre is None or fitted.cost < self._centre.cost:
             self._centre = fitted
         return True
 
-    def _cheapest(self, least: Floats, most: Floats, running: list[float]) -> Costed | None:
+    def _cheapest(self, plain: Problem, least: Floats, most: Floats, running: list[float]) -> Costed | None:
         costs = np.array(running)
-        found = self._solve(self._plain.within(self._design, least, most).within(self._running, costs, costs))
+        found = self._solve(plain.within(self._design, least, most).within(self._running, costs, costs))
         return None if found.x is None else Costed(found.x[self._design], found.objective)

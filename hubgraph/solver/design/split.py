@@ -63,16 +63,19 @@ class Split:
         )
 
     def prices(self) -> Floats:
-        """About what one more unit of each column costs. One with no cost takes that of its neighbours."""
-        design = self.design()
-        terms, is_measure = design.matrix.as_linear(), design.magnitudes > 0
-        prices, sizes = np.abs(design.cost) * is_measure, np.abs(terms.coefficients)
-        for _ in range(_MOST_LINKS):
-            of_row = design.matrix.by_row(np.maximum, prices[terms.variables] / sizes)
-            passed = np.zeros(len(prices))
-            np.maximum.at(passed, terms.variables, of_row[terms.rows] * sizes)
-            prices = np.where(prices > 0, prices, passed * is_measure)
-        return prices
+        return unit_prices(self.design())
+
+
+def unit_prices(design: Problem) -> Floats:
+    """About what one more unit of each column costs. One with no cost takes that of its neighbours."""
+    terms, is_measure = design.matrix.as_linear(), column_magnitudes(design) > 0
+    prices, sizes = np.abs(design.cost) * is_measure, np.abs(terms.coefficients)
+    for _ in range(_MOST_LINKS):
+        of_row = design.matrix.by_row(np.maximum, prices[terms.variables] / sizes)
+        passed = np.zeros(len(prices))
+        np.maximum.at(passed, terms.variables, of_row[terms.rows] * sizes)
+        prices = np.where(prices > 0, prices, passed * is_measure)
+    return prices
 
 
 def _rows_with(matrix: Matrix, columns: Mask) -> Mask:

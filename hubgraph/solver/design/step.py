@@ -1,6 +1,7 @@
 """A step of a search: where a few sizes make a long problem slow, find them first."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def design_first(
     problem, findings, engine = attempt.problem, attempt.findings, attempt.engine
     assert isinstance(engine.inner, HighsEngine)
     operation = Operation(split, engine.scales(problem), settings)
-    if (x := _best_design(attempt, split, operation, solver, progress)) is None:
+    if (x := _best_design(attempt, split, operation, solver, settings, progress)) is None:
         return None
     found: Solution | None = None
     if is_schedule(problem, engine.scales(problem), split, x):
@@ -80,11 +81,12 @@ def _best_design(
     split: Split,
     operation: Operation,
     solver: Callable[[Settings], Solve],
+    settings: Settings,
     progress: Progress,
 ) -> Floats | None:
     """With its operation, in the whole problem's columns."""
     gap = max(attempt.findings.gap * _SHARE_OF_GAP, PROOF_NOISE)
-    master = Master.weighted(split.design(), [1.0], gap, solver(Settings(gap=gap / 10)))
+    master = Master.weighted(split.design(), [1.0], gap, solver(replace(settings, gap=gap / 10)))
     x: Floats | None = None
 
     def watch(is_best: bool) -> None:
