@@ -11,7 +11,7 @@ from hubgraph.solver.design.cuts import Cut
 from hubgraph.solver.design.split import unit_prices
 from hubgraph.solver.design.stride import Level, TrustRegion
 from hubgraph.solver.problem import Problem, Solution, Status
-from hubgraph.solver.tolerances import FAR
+from hubgraph.solver.tolerances import DUST, FAR, PROOF_NOISE
 
 Operations = Callable[[Floats, float], Sequence[Cut | Status]]
 """Given a design and a surcharge, what each `Operation.at` answers. They may work side by side."""
@@ -92,7 +92,11 @@ class Master:
             self.learn([(index, design, cut) for index, cut in enumerate(cuts)])
             is_best = self._note_costs(cuts, design)
             chosen = self._lowest()
+            is_refuted = self.best and self.bound - self.best.cost > PROOF_NOISE * abs(self.best.cost)
+            self.bound = -np.inf if is_refuted else self.bound
             watch(is_best)
+            if is_refuted:
+                return "unknown"
             if self.gap <= self._gap:
                 return "optimal"
             if self._centre is None or chosen.status == "infeasible" or chosen.was_stopped:
@@ -146,16 +150,29 @@ class Master:
         if not self._level.aim(centre.cost, least, most) > 0:
             return lowest
         near = self._solve(self._level.nearest(model, centre.design, centre.cost))
-        return lowest if near.x is None else near
+        return lowest if near.x is None and not near.was_stopped else near
 
     def learn(self, answers: Sequence[tuple[int, Floats, Cut]]) -> None:
         """Each is an operation's number, a design, and what it answered, perhaps to another master."""
         planes = []
         for index, design, cut in answers:
-            plane = ((Linear.of(self._design) - design) * cut.slopes).total() + cut.value
+            if cut.fit is not None and not self._has_plane[index]:
+                self._measure(self._running[index], abs(cut.fit.cost))
+            # What rounding left of a zero slope would only upset the scaling of its row.
+            effects = np.abs(cut.slopes) * np.where(self._scale > 0, self._scale, 1.0)
+            slopes = np.where(effects > DUST * max(effects.max(), abs(cut.value)), cut.slopes, 0.0)
+            plane = ((Linear.of(self._design) - design) * slopes).total() + cut.value
             planes.append(plane if cut.fit is None else plane - Linear.of(self._running[[index]]))
             self._has_plane[index] |= cut.fit is not None
         self._model = self._model.with_rows(Linear.stack(planes) <= 0)
+
+    def _measure(self, column: int, cost: float) -> None:
+        """Give a running cost its magnitude. The planes' slopes differ too widely to be a guide."""
+        known, plain = self._plain.magnitudes, self._plain
+        magnitudes = np.pad(known, (0, len(plain.cost) - len(known)), constant_values=np.nan)
+        magnitudes[column] = max(cost, float(np.abs(plain.cost[self._design]) @ self._scale)) or 1.0
+        self._plain = replace(plain, magnitudes=magnitudes)
+        self._model = replace(self._model, magnitudes=magnitudes)
 
     def _note_costs(self, cuts: list[Cut], design: Floats) -> bool:
         """Say if the cheapest design that all the schedules fit is the best so far."""

@@ -53,7 +53,7 @@ class Operation:
         self._engine = HighsEngine(settings, silently)
         self._last = np.zeros(width), np.zeros(len(split.columns))
 
-    def at(self, design: Floats, surcharge: float = 1.0) -> Cut | Status:
+    def at(self, design: Floats, surcharge: float = 1.0, *, to_the_end: bool = False) -> Cut | Status:
         """A status says why there is no cut; `infeasible` holds for all designs. `surcharge` scales rent."""
         reduced, width, rented, point = self._reduced, self._width, self._rented, design / self._units
         if reduced.is_contradictory or (reduced.problem.lower > reduced.problem.upper + FEASIBLE).any():
@@ -88,7 +88,7 @@ class Operation:
             problem = replace(
                 problem, row_lower=problem.row_lower - shift, row_upper=problem.row_upper - shift
             )
-        found = self._engine.relaxed(problem, duals=True)
+        found = self._engine.relaxed(problem, duals=True, to_the_end=to_the_end)
         if found.status == "infeasible":
             return self._refusal(problem, slopes)
         if found.x is None or found.duals is None:
@@ -106,6 +106,13 @@ class Operation:
         if not self._is_trimmed:
             self._trim(found.x[width:] > FEASIBLE)
         return Cut(found.objective * self._money, gradient, fit)
+
+    def hold(self, columns: Ints, values: Floats) -> None:
+        """From now on, keep these columns of the whole problem at these values. Cuts are then no bounds."""
+        reduced = self._reduced
+        own = reduced.columns[columns]
+        held = (values / self._scales.column_units[columns] - own.constant)[own.rows] / own.coefficients
+        self._reduced = replace(reduced, problem=reduced.problem.within(own.variables, held, held))
 
     def _trim(self, is_used: Mask) -> None:
         """Keep for rent only the sizes that the first and smallest design lacked, as each slows a solve."""

@@ -6,21 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from hubgraph.series.axis import Floats
-from hubgraph.solver.attempt import Attempt, keeping
+from hubgraph.solver.attempt import Attempt
+from hubgraph.solver.design.cuts import Cut
 from hubgraph.solver.design.master import Master, Solve
 from hubgraph.solver.design.operation import Operation
 from hubgraph.solver.design.split import Split
 from hubgraph.solver.highs import HighsEngine
-from hubgraph.solver.problem import Problem, Solution
-from hubgraph.solver.scaling import Scales
-from hubgraph.solver.stopping import Progress, Settings
-from hubgraph.solver.tolerances import FEASIBLE_MIXED, PROOF_NOISE
+from hubgraph.solver.problem import Problem, Solution, Status
+from hubgraph.solver.scaling import ScaledEngine, Scales
+from hubgraph.solver.stopping import Progress, Settings, silently
+from hubgraph.solver.tolerances import FEASIBLE_MIXED, PROOF_NOISE, WHOLE
 
 LEAST_HEIGHT = 1500
 """A priced size in this many rows makes the simplex method slower than the rounds that avoid it."""
 _MOST_COLUMNS = 2000
 _SHARE_OF_GAP = 0.9
 """The rest is left for stores that turn out to run both ways."""
+_MOST_DIVES = 60
 _LEEWAYS = (0.0, 0.01, 0.1)
 
 
@@ -50,63 +52,80 @@ def design_first(
     """
     problem, findings, engine = attempt.problem, attempt.findings, attempt.engine
     assert isinstance(engine.inner, HighsEngine)
-    operation = Operation(split, engine.scales(problem), settings)
-    if (x := _best_design(attempt, split, operation, solver, settings, progress)) is None:
+    sizing = _Sizing(attempt, split, settings)
+    if (x := sizing.best(solver, progress)) is None:
         return None
-    found: Solution | None = None
-    if is_schedule(problem, engine.scales(problem), split, x):
-        found = Solution(
-            "feasible", x, problem.objective_at(x), unit=engine.scales(problem).objective(problem)[1]
-        )
-        findings.offer_schedule(None if attempt.duals else found)
-        if findings.is_closed or findings.stopped_by:
-            return found
-    engine.inner.start_from(operation.basis())
-    del operation
-    design, violated = x[split.columns], problem.pairs.violated(x)
-    fixed = problem.within(split.columns, design, design)
-    if found is None:
-        found = keeping(engine, fixed, _rounded_up(problem, x), violated)
-        findings.offer_schedule(None if attempt.duals else found)
-    if not (findings.is_closed or findings.stopped_by):
-        progress("Solving with the sizes set free", 0, 0)
-        _set_free(attempt, split, design)
+    found = sizing.repaired(x)
+    findings.offer_schedule(None if attempt.duals else found)
+    if findings.is_closed or findings.stopped_by:
+        return found
+    progress("Solving with the sizes set free", 0, 0)
+    engine.inner.start_from(sizing.operation.basis())
+    del sizing
+    _set_free(attempt, split, x[split.columns])
     if attempt.duals and found is not None and len(problem.integers) and not findings.stopped_by:
-        attempt.try_keeping(found.columns, violated)
+        attempt.try_keeping(found.columns, problem.pairs.violated(x))
     return found
 
 
-def _best_design(
-    attempt: Attempt,
-    split: Split,
-    operation: Operation,
-    solver: Callable[[Settings], Solve],
-    settings: Settings,
-    progress: Progress,
-) -> Floats | None:
-    """With its operation, in the whole problem's columns."""
-    gap = max(attempt.findings.gap * _SHARE_OF_GAP, PROOF_NOISE)
-    master = Master.weighted(split.design(), [1.0], gap, solver(replace(settings, gap=gap / 10)))
-    x: Floats | None = None
+class _Sizing:
+    def __init__(self, attempt: Attempt, split: Split, settings: Settings) -> None:
+        self.problem, self.findings, self.split, self.settings = (
+            attempt.problem,
+            attempt.findings,
+            split,
+            settings,
+        )
+        self.scales, self.design = attempt.engine.scales(self.problem), split.design()
+        self.operation = Operation(split, self.scales, settings)
+        self.surcharge = 1.0
 
-    def watch(is_best: bool) -> None:
-        nonlocal x
-        if is_best and master.best is not None:
-            x = operation.schedule(master.best.design)
-        progress(described(master), 0, 0)
+    def best(self, solver: Callable[[Settings], Solve], progress: Progress) -> Floats | None:
+        """The best design and its relaxed operation, in the whole problem's columns."""
+        gap = max(self.findings.gap * _SHARE_OF_GAP, PROOF_NOISE)
+        master = Master.weighted(self.design, [1.0], gap, solver(replace(self.settings, gap=gap / 10)))
+        x: Floats | None = None
 
-    status = master.run(lambda design, surcharge: [operation.at(design, surcharge)], watch)
-    if status == "infeasible" and x is not None:
-        status = "unknown"
-    attempt.findings.offer_relaxation(Solution(status, bound=master.bound))
-    return x
+        def ask(design: Floats, surcharge: float) -> list[Cut | Status]:
+            self.surcharge = surcharge
+            return [self.operation.at(design, surcharge)]
 
+        def watch(is_best: bool) -> None:
+            nonlocal x
+            if is_best and master.best is not None:
+                x = self.operation.schedule(master.best.design)
+            progress(described(master), 0, 0)
 
-def _rounded_up(problem: Problem, x: Floats) -> Floats:
-    """A unit that runs at all is on."""
-    rounded = x.copy()
-    rounded[problem.integers] = np.ceil(x[problem.integers] - FEASIBLE_MIXED)
-    return rounded
+        status = master.run(ask, watch)
+        if status == "infeasible" and x is not None:
+            status = "unknown"
+        self.findings.offer_relaxation(Solution(status, bound=master.bound))
+        return x
+
+    def repaired(self, x: Floats) -> Solution | None:
+        """With each unit on that runs at all, and no pair running both ways. It ignores a call to stop."""
+        problem, pairs, design = self.problem, self.problem.pairs, x[self.split.columns]
+        switches = np.setdiff1d(problem.integers, self.split.columns)
+        small = ScaledEngine(HighsEngine(self.settings, silently))
+        for dives in range(_MOST_DIVES):
+            if is_schedule(problem, self.scales, self.split, x):
+                return Solution(
+                    "feasible", x, problem.objective_at(x), unit=self.scales.objective(problem)[1]
+                )
+            closed = pairs.weaker(x, pairs.violated(x))
+            if not len(closed) and (dives or not len(switches)):
+                break
+            self.operation.hold(switches, np.ceil(x[switches] - FEASIBLE_MIXED))
+            self.operation.hold(closed, np.zeros(len(closed)))
+            cut = self.operation.at(design, self.surcharge, to_the_end=True)
+            if not isinstance(cut, Cut) or cut.fit is None:
+                break
+            # A peak is charged as it is reached, so the design must fit the new schedule tightly.
+            fitting = self.design.within(np.arange(len(design)), cut.fit.least, cut.fit.most)
+            if (fitted := small.relaxed(fitting.with_integers_at(design), to_the_end=True)).x is None:
+                break
+            x = self.operation.schedule(fitted.x)
+        return None
 
 
 def _set_free(attempt: Attempt, split: Split, design: Floats) -> None:
@@ -131,7 +150,8 @@ def described(master: Master) -> str:
 
 def is_schedule(problem: Problem, scales: Scales, split: Split, x: Floats) -> bool:
     """Whether it keeps every rule, among them those that the operation relaxes."""
-    if problem.pairs.violated(x).any() or len(np.setdiff1d(problem.integers, split.columns)):
+    switches = x[np.setdiff1d(problem.integers, split.columns)]
+    if problem.pairs.violated(x).any() or (np.abs(switches - switches.round()) > WHOLE).any():
         return False
     reached = problem.matrix.times(x)
     rows = np.maximum(problem.row_lower - reached, reached - problem.row_upper) / scales.linear_rows.units
