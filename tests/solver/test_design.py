@@ -139,9 +139,10 @@ def test_ctrl_c_returns_the_best_design_so_far():
             stopping._Interruption.flag.set()
 
     with stopping.graceful_interrupt():
-        result, said = answered(peaker(max=300), watch=press)
+        result, said = answered(peaker(max=300), prices=True, watch=press)
     assert result["status"] == "interrupted"
     assert len(rounds(said)) == 2
+    assert "prices" not in result and "no prices" in result["notes"][-1]
     assert result["total_cost"] * (1 - result["gap"]) <= 4100 + 7260 + 2 * 210 < result["total_cost"]
 
 

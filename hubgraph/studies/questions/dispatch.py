@@ -93,4 +93,6 @@ def answer(optimum: Optimum, settings: Settings, progress: Progress, *, prices: 
         body["price_basis"] = "fixed_integers" if solution.has_fixed_integers else "linear"
         if solution.has_fixed_integers:
             body["notes"].append(FIXED_INTEGERS)
+    elif prices and solution.was_stopped:
+        body["notes"].append("There are no prices, as the run stopped before they were found.")
     return document("dispatch", optimum.hub, settings, body)
