@@ -5,8 +5,10 @@ start has happened by noon, or it has not" halves the places where that start ca
 """
 
 import heapq
+import sys
 from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import cast
 
 import numpy as np
 
@@ -26,7 +28,10 @@ _MOST_SWITCHES = 60
 """With more in the relaxation, the tree is too wide to raise the bound."""
 _LEAST_GAIN = 0.003
 """The share by which the cuts must raise the bound. Below it, runs are not what makes the problem hard."""
-_MOST_SOLVES = 3_000
+_PATIENCE = (60, 2_000)
+"""The fewest and the most solves in a round. A mixed-integer solver copes with a short horizon only."""
+_SHRINKING = 0.6
+"""The share to which a round must bring the gap, or the rest is left to that solver."""
 _PLUNGE = 0.35
 """A branch is followed down while its bound lies in this lower share of the gap."""
 _MOST_DEAD_ENDS = 8
@@ -67,7 +72,7 @@ def by_runs(attempt: Attempt, relaxed: Solution, settings: Settings, progress: P
         findings.offer_bound(root.objective)
         pays = root.objective - relaxed.objective > _LEAST_GAIN * abs(root.objective)
         if pays and sum(root.x[counts[-1]] for counts in ranks[0]) <= _MOST_SWITCHES:
-            tree.search(attempt.most_nodes or _MOST_SOLVES)
+            tree.search()
     if findings.stopped_by and findings.best is None:
         _round_cautiously(
             attempt, [cuts.unit for cuts in broken], tree.latest if root.x is not None else relaxed.columns
@@ -127,12 +132,18 @@ class _Tree:
             self.latest = found.x
         return found
 
-    def search(self, most_solves: int) -> None:
-        """Take the part with the least bound, and follow it down while it stays promising."""
-        findings = self.findings
+    def search(self) -> None:
+        """Follow the part with the least bound down, again and again, while the gap keeps shrinking."""
+        findings, gap = self.findings, np.inf
+        patience = int(np.clip(len(self.problem.units[0].on) ** 2 // 10, *_PATIENCE))
         self._open = [_Part(findings.bound, next(self._numbers), (), None)]
-        while self._open and self._goes_on(most_solves):
-            self._plunge(heapq.heappop(self._open), most_solves)
+        while True:
+            most_solves = min(self.solves + patience, self.attempt.most_nodes or sys.maxsize)
+            while self._open and self._goes_on(most_solves):
+                self._plunge(heapq.heappop(self._open), most_solves)
+            before, gap = gap, findings.best.objective - findings.bound if findings.best else np.inf
+            if not gap < _SHRINKING * before or gap <= 0:
+                return
 
     def _goes_on(self, most_solves: int) -> bool:
         return self.solves < most_solves and not (self.findings.stopped_by or self.findings.is_closed)
@@ -164,11 +175,11 @@ class _Tree:
         if self._is_outdone(found.objective) or not (halves := self._halves(found.columns)):
             self._floor = min(self._floor, found.objective)
             return []
-        basis = self._basis = self.highs.basis()
+        basis = self._basis = _compact(self.highs.basis())
         return [_Part(found.objective, next(self._numbers), (*part.limits, own), basis) for own in halves]
 
     def _halves(self, x: Floats) -> list[Limit]:
-        """Where `x` is whole it is offered, and only a pair that runs both ways is left to split on."""
+        """None where `x` is whole, and it is then offered."""
         if (column := self._branching_column(x)) is not None:
             below, above = (
                 (column, -np.inf, float(np.floor(x[column]))),
@@ -176,13 +187,8 @@ class _Tree:
             )
             return [above, below] if x[column] % 1 < 0.5 else [below, above]
         problem = self.attempt.problem
-        pairs, violated = problem.pairs, problem.pairs.violated(x)
-        self.attempt.try_keeping(x[: len(problem.cost)], violated)
-        if not violated.any():
-            return []
-        worst = np.argmax(np.minimum(x[pairs.first], x[pairs.second]) * violated)
-        ways = sorted((int(pairs.first[worst]), int(pairs.second[worst])), key=lambda way: -x[way])
-        return [(way, -np.inf, 0.0) for way in ways]
+        self.attempt.try_keeping(x[: len(problem.cost)], problem.pairs.violated(x))
+        return []
 
     def _keep(self, parts: list[_Part]) -> None:
         for part in parts:
@@ -224,6 +230,11 @@ class _Tree:
         others = self.problem.integers
         fractions = _fraction(x[others])
         return int(others[fractions.argmax()]) if fractions.max() > FEASIBLE_MIXED else None
+
+
+def _compact(basis: Basis | None) -> Basis | None:
+    """A tree keeps thousands."""
+    return basis and Basis(*(cast(Ints, own.astype(np.int8)) for own in (basis.columns, basis.rows)))
 
 
 def _fraction(values: Floats) -> Floats:
