@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+import district
 import numpy as np
 import promises
 import sizing
@@ -214,6 +215,8 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "promise-steps": promises.steps,
     "promise-width": promises.widths,
     "pareto": pareto,
+    "district-day": partial(district.race, ours=ours, steps=96, gap=GAP),
+    "district": partial(district.race, ours=ours, steps=672, gap=GAP),
     "rolling": rolling,
     "growth": growth,
 }
