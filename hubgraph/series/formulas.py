@@ -3,7 +3,7 @@
 import ast
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 
@@ -41,6 +41,11 @@ _ADVICE = {
     "%": "Write a share as a plain number.",
     "$": "Only a template has parameters.",
     "&": "Multiply comparisons to join them.",
+}
+_WORD_ADVICE = {
+    "and": "Multiply comparisons to join them, as in (a > 1) * (b < 2).",
+    "or": "Write either of two comparisons as max(a > 1, b < 2).",
+    "if": "Write a choice as where(test, a, b).",
 }
 _GRAMMAR = "It takes numbers, names, + - * / **, comparisons, and min, max, abs, exp, where and interp."
 
@@ -106,10 +111,19 @@ def parse_formula(text: str) -> Formula:
     except SyntaxError as error:
         if "nested" in error.msg:
             raise _too_deep() from None
-        raise InputError(
-            f'cannot read "{text[:80]}". Is an operator or a value missing? '
-            "Write a name that has spaces in `backticks`."
-        ) from None
+        advice = next(
+            (_WORD_ADVICE[name.lower()] for name in names if name.lower() in _WORD_ADVICE),
+            "Is an operator or a value missing? Write a name that has spaces in `backticks`.",
+        )
+        raise InputError(f'cannot read "{text[:80]}". {advice}') from None
+
+
+def is_arithmetic(text: str, known: Collection[str]) -> bool:
+    """Whether text that is no name would do as a formula of the known ones."""
+    try:
+        return all(name in known for name in parse_formula(text).names)
+    except InputError:
+        return False
 
 
 def _plain(token: re.Match[str], names: dict[str, int]) -> str:
@@ -156,6 +170,8 @@ def _value(node: ast.expr, series: Mapping[str, Floats], depth: int) -> Floats:
             return _compared([of(side) for side in (left, *others)], operators)
         case ast.Call(ast.Name(name), arguments, []) if name in _FUNCTIONS:
             return _called(name, arguments, of)
+        case ast.Tuple():
+            raise InputError("has a comma outside any function. Write decimals with a point, as 0.5.")
     raise InputError(f"holds something that is no arithmetic. {_GRAMMAR}")
 
 

@@ -105,6 +105,7 @@ _AMBIGUOUS = {
     "mWh": "MWh for megawatt hours",
 }
 _WATTS = re.compile(r"([kmgt]?)w(h?)(?:_?(?:el|e|th|p))?", re.IGNORECASE)
+_PER_PERIOD = re.compile(r"[/ -](?:d|day|mo|month|a|y|yr|year)\)?$")
 _GAS_NAME = re.compile(r"[ _-]?\(?CO2(?:[ _-]?(?:eq|e)\b)?\)?", re.IGNORECASE)
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*(.*)")
 _UNIT_START = re.compile(r"[^\W\d_]|[%‰°℃℉€$¥￥£¢₹％/]|1/")
@@ -197,7 +198,10 @@ def factor(unit: str, dimension: Dimension, units: Units, heating_value: float |
             if not heating_value:
                 raise InputError(f'"{unit}" counts volume. Give the bus a heating_value, or use {example}.')
             return by_volume * heating_value**exponent
-    raise InputError(f'expected {name}, in a unit such as {"%" if example == "1" else example}, not "{unit}"')
+    wrong = f'expected {name}, in a unit such as {"%" if example == "1" else example}, not "{unit}"'
+    if dimension in ("money", "money_per_power") and _PER_PERIOD.search(unit):
+        wrong += ". Leave the time out of the unit, and give what is paid for one period of this key."
+    raise InputError(wrong)
 
 
 def currency_in(unit: str) -> str | None:

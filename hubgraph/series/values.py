@@ -16,10 +16,10 @@ from hubgraph.series.clock import repeat_daily
 from hubgraph.series.columns import ColumnOptions as ColumnOptions
 from hubgraph.series.columns import Files as Files
 from hubgraph.series.columns import Wanted, read_column
-from hubgraph.series.formulas import parse_formula
+from hubgraph.series.formulas import is_arithmetic, parse_formula
 from hubgraph.series.stated_units import Given
 from hubgraph.series.units import Dimension, Units, factor, plain_number, split_quantity, temperature_scale
-from hubgraph.series.windows import OTHERWISE, reads_as_window, share_out
+from hubgraph.series.windows import OTHERWISE, Window, reads_as_window, share_out
 
 N = TypeVar("N", float, Floats)
 
@@ -250,7 +250,12 @@ class Values:
         if name in self._resolving:
             return InputError(f'the series "{name}" is defined by itself.')
         columns = [column for options in self.data for column in self.files.read(options).names]
-        return InputError(f'no series or column named "{name}". {suggest(name, [*self.named, *columns])}')
+        known = [*self.named, *columns]
+        if not self._open_formulas and is_arithmetic(name, known):
+            return InputError(
+                f'no series or column named "{name}". To compute it, write {{formula: "{name}"}}.'
+            )
+        return InputError(f'no series or column named "{name}". {suggest(name, known)}')
 
     def _mapping(self, written: Mapping[str, Any], dimension: Dimension | None) -> Floats:
         form = {key: value for key, value in written.items() if value is not None}
@@ -262,6 +267,8 @@ class Values:
             options = column_options(own)
             energy = options.energy or options.cumulative
             return self.adjusted(self.column(options, dimension), form, dimension, energy=energy)
+        if kinds == ["formula"] and any(key.endswith(")") for key in map(str, written)):
+            raise InputError("inside { } a comma starts a new key, so put the formula in quotes.")
         for key in own.keys() - set(kinds):
             raise InputError(f'unknown key "{key}". {suggest(key, [*_FORMS, *_ON_ANY_FORM])}')
         if not kinds:
@@ -289,7 +296,9 @@ class Values:
         except InputError as error:
             raise InputError(f"by_time: {error}") from None
         values = np.empty(self.axis.steps)
-        for position, value in enumerate(given.values()):
+        for position, (key, value) in enumerate(given.items()):
+            if position not in holder and (window := self.window(key)) != OTHERWISE:
+                self.warn_if_between_steps(window)
             np.copyto(values, self.series(value, dimension), where=holder == position)
         if (holder < 0).any():
             if not self.axis_is_known:
@@ -307,6 +316,15 @@ class Values:
         window = written if is_own else self.constant(written)
         self.names_holiday |= "holiday" in str(window).lower()
         return window
+
+    def warn_if_between_steps(self, window: object) -> None:
+        if self.axis_is_known and Window.read(window).lies_between_steps(self.axis):
+            self.remarks.append(
+                Remark(
+                    f'the window "{window}" lies between the starts of steps, so it has no effect. '
+                    "Widen it, or shorten time.step."
+                )
+            )
 
     def _formula(self, text: object, dimension: Dimension | None) -> Floats:
         if not (isinstance(text, str) or is_number(text)):

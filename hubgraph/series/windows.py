@@ -80,6 +80,16 @@ class Window:
             inside |= (part.start <= axis.local[:-1]) & (axis.local[:-1] < part.end)
         return inside
 
+    def lies_between_steps(self, axis: TimeAxis) -> bool:
+        """Whether it covers some of the horizon's time, and yet no step starts in it."""
+        if self.steps(axis).any():
+            return False
+        for part in self.repeating:
+            for start in np.unique(axis.clock[part.on_days(axis)]):
+                if part.minutes[start // 60 : (start + axis.seconds) // 60].any():
+                    return True
+        return any(part.start < axis.local[-1] and axis.local[0] < part.end for part in self.dated)
+
     def meets(self, other: "Window") -> bool:
         """Whether they overlap on any calendar. A dated part and a repeating one do not count."""
         return any(own.meets(part) for own in self.repeating for part in other.repeating) or any(

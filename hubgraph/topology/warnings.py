@@ -13,6 +13,7 @@ from hubgraph.topology.hub import Hub
 from hubgraph.topology.randomness import random_sources
 from hubgraph.topology.schema.base import Finding
 from hubgraph.topology.schema.converter import Converter
+from hubgraph.topology.schema.line import Line
 from hubgraph.topology.schema.nodes import Demand, ElectricVehicles
 from hubgraph.topology.schema.responses import Shiftable
 from hubgraph.topology.schema.storage import Storage
@@ -91,9 +92,14 @@ def _gaining_loop(hub: Hub) -> Iterator[Finding]:
         for name, converter in converters.items()
         for position, bus in enumerate(converter.outputs, start=1)
     }
+    # A line never gains, but it may close a loop through a converter that does.
+    lines = dict(hub.of_type(Line))
     # Efficiencies may vary in time: try the step at which each is highest.
     for step in sorted({int(np.argmax(gain)) for gain in arcs.values()}):
         graph: nx.DiGraph[str] = nx.DiGraph()
+        for name, line in lines.items():
+            graph.add_edges_from([(bus, name) for bus in line.between], weight=1e-9)
+            graph.add_edges_from([(name, bus) for bus in line.between], weight=-np.log(line.efficiency[step]))
         for (name, bus), gain in arcs.items():
             if gain[step] > 0:
                 graph.add_edge(next(iter(converters[name].inputs)), name, weight=1e-9)

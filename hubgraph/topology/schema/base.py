@@ -17,6 +17,7 @@ from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 from hubgraph.errors import closest, suggest
 from hubgraph.series.axis import TimeAxis
 from hubgraph.series.values import Values, describe
+from hubgraph.series.windows import reads_as_window
 from hubgraph.topology.document import KeyPath
 
 Finding = tuple[KeyPath, str]
@@ -71,7 +72,7 @@ class Section(BaseModel):
         if isinstance(written, cls):
             return written
         if not isinstance(written, Mapping):
-            raise rejection([((), f"expected a mapping of keys, not {describe(written)}.")])
+            raise rejection([((), _no_mapping(written, cls.keys()))])
         keys = cls.keys()
         unknown = [key for key in written if key not in keys]
         unused = [key for key in keys if key not in written]
@@ -104,7 +105,15 @@ def _takes_int(annotation: Any) -> bool:
     return annotation is int or any(map(_takes_int, get_args(annotation)))
 
 
+def _no_mapping(written: Any, keys: list[str]) -> str:
+    return f"expected a mapping of keys, not {describe(written)}. It takes: {', '.join(keys)}."
+
+
 def _unknown_key(key: str, unused: list[str], keys: list[str]) -> str:
+    if "window" in keys and reads_as_window(key):
+        return (
+            f'unknown key "{key}". Inside {{ }} a comma starts a new key, so put the whole window in quotes.'
+        )
     return f'unknown key "{key}". {suggest(key, unused if closest(key, unused) else keys)}'
 
 

@@ -1,5 +1,6 @@
 """The keys that every edge takes."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -130,10 +131,17 @@ class Size(Section):
         return self.cost_curve or self.capital_cost_curve or []
 
     @property
+    def _most_added(self) -> float:
+        on_curve = self.points[-1][0] if self.points else np.inf
+        return min(np.inf if self.max is None else self.max, on_curve)
+
+    @property
     def most(self) -> float:
         """The greatest total size."""
-        on_curve = self.points[-1][0] if self.points else np.inf
-        return self.existing + min(np.inf if self.max is None else self.max, on_curve)
+        added = self._most_added
+        if self.unit and added < np.inf and abs(math.remainder(added, self.unit)) > 1e-9 * self.unit:
+            added = added // self.unit * self.unit
+        return self.existing + added
 
     @property
     def fixed(self) -> float | None:
@@ -196,7 +204,7 @@ class Size(Section):
         """Something must be left to build."""
         if self.max is not None and self.min > self.max:
             return
-        least, most = max(self.min, self.points[0][0] if self.points else 0.0), self.most - self.existing
+        least, most = max(self.min, self.points[0][0] if self.points else 0.0), self._most_added
         if least > most * (1 + 1e-9):
             yield (), f"`min`, `max` and the curve leave no size: at least {least:g}, at most {most:g}."
         elif self.unit and most and max(np.ceil(least / self.unit - 1e-9), 1) > most / self.unit + 1e-9:

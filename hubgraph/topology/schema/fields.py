@@ -206,7 +206,9 @@ class ClockWindow:
 
 
 def _window(written: Any, scope: Scope) -> ClockWindow:
-    window, axis = windows.Window.read(scope.values.window(written)), scope.values.axis
+    written = scope.values.window(written)
+    window, axis = windows.Window.read(written), scope.values.axis
+    scope.values.warn_if_between_steps(written)
     return ClockWindow(window.steps(axis), window.longest(), window.whole_days(axis))
 
 
