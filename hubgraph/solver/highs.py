@@ -27,6 +27,8 @@ SMALL = 5_000
 
 _WARM_ITERATIONS = 5
 """For each row and column. A warm start that takes more has stalled, as among nearly parallel rows."""
+_JUMP_ITERATIONS = 0.2
+"""Likewise within a tree: about what a solve from the start takes."""
 _ENDLESS = 2**31 - 1
 
 _LEAN_SEARCH = {
@@ -70,6 +72,7 @@ class HighsEngine:
         self.settings = settings
         self.progress = progress
         self._warm = _quiet_highs()
+        self._warm_iterations: float = _WARM_ITERATIONS
         self._loaded: Problem | None = None
         self._next_basis: Basis | None = None
 
@@ -90,6 +93,7 @@ class HighsEngine:
     def expect_jumps(self) -> None:
         """From one saved basis to another. Devex pricing needs no weights worked out anew for each."""
         self._warm.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        self._warm_iterations = _JUMP_ITERATIONS
 
     def ray(self) -> Floats | None:
         """Weights of the rows that prove the last linear problem infeasible."""
@@ -102,7 +106,9 @@ class HighsEngine:
     def relaxed(self, problem: Problem, *, duals: bool = False, to_the_end: bool = False) -> Solution:
         """Solve without integrality, from the last basis. `to_the_end` ignores the time limit and Ctrl-C."""
         patience = (
-            _WARM_ITERATIONS * (len(problem.cost) + len(problem.row_lower)) if self.is_warm else _ENDLESS
+            int(self._warm_iterations * (len(problem.cost) + len(problem.row_lower)))
+            if self.is_warm
+            else _ENDLESS
         )
         self._bring_up_to(problem)
         highs = self._warm

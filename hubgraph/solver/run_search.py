@@ -35,6 +35,8 @@ _SHRINKING = 0.6
 _PLUNGE = 0.35
 """A branch is followed down while its bound lies in this lower share of the gap."""
 _MOST_DEAD_ENDS = 8
+_PLAY = 3.0
+"""In steps."""
 
 Limit = tuple[int, float, float]
 """A column, and its bounds."""
@@ -73,10 +75,9 @@ def by_runs(attempt: Attempt, relaxed: Solution, settings: Settings, progress: P
         pays = root.objective - relaxed.objective > _LEAST_GAIN * abs(root.objective)
         if pays and sum(root.x[counts[-1]] for counts in ranks[0]) <= _MOST_SWITCHES:
             tree.search()
-    if findings.stopped_by and findings.best is None:
-        _round_cautiously(
-            attempt, [cuts.unit for cuts in broken], tree.latest if root.x is not None else relaxed.columns
-        )
+    for x in (tree.deepest, root.x, relaxed.x):
+        if findings.stopped_by and findings.best is None and x is not None and len(x):
+            _round_cautiously(attempt, [cuts.unit for cuts in broken], x)
 
 
 def _round_cautiously(attempt: Attempt, units: list[Unit], x: Floats) -> None:
@@ -104,8 +105,8 @@ class _Tree:
         self.highs, self.engine = highs, ScaledEngine(highs)
         highs.expect_jumps()
         self.solves = 0
-        self.latest = np.zeros(0)
-        """The last relaxation that had a solution."""
+        self._depth, self.deepest = 0, np.zeros(0)
+        """The relaxed schedule with the most limits."""
         self._numbers = count()
         self._open: list[_Part] = []
         self._basis: Basis | None = None
@@ -128,8 +129,8 @@ class _Tree:
                 lower[column], upper[column] = max(lower[column], least), min(upper[column], most)
             found = self.engine.relaxed(replace(self.problem, lower=lower, upper=upper))
         self.findings.note_stop(found)
-        if found.x is not None:
-            self.latest = found.x
+        if found.x is not None and len(limits) >= self._depth:
+            self._depth, self.deepest = len(limits), found.x
         return found
 
     def search(self) -> None:
@@ -164,7 +165,8 @@ class _Tree:
                 dead_ends += 1
                 if self._reach == np.inf:
                     self._reach = 2 * (part.bound - top.bound)
-            if findings.best is not before or dead_ends > _MOST_DEAD_ENDS:
+            # A wrong guess at every other split is no sign of a hopeless branch.
+            if findings.best is not before or dead_ends > _MOST_DEAD_ENDS + len(part.limits) // 2:
                 break
             if trail and not self._is_promising(trail[-1], least):
                 break
@@ -219,14 +221,20 @@ class _Tree:
         return least
 
     def _branching_column(self, x: Floats) -> int | None:
-        """A unit's number of starts, else the middle of the switch that is most spread out in time."""
-        for rank in self.ranks:
+        """A unit's number of starts, else the middle of the switch that is most spread out in time.
+
+        The last few steps of a leading unit's switches wait for the other units, which may need that play.
+        """
+        switches = []
+        for rank, least_doubt in zip(self.ranks, (_PLAY, 0.0), strict=True):
             for starts in rank[::2]:
                 if _fraction(x[starts[-1]]) > FEASIBLE_MIXED:
                     return int(starts[-1])
-            if switches := _spread_switches(rank, x):
+            switches += _spread_switches(rank, x)
+            if switches:
                 counts, doubt = max(switches, key=lambda own: own[1].sum())
-                return int(counts[np.searchsorted(doubt.cumsum(), doubt.sum() / 2)])
+                if doubt.sum() > least_doubt:
+                    return int(counts[np.searchsorted(doubt.cumsum(), doubt.sum() / 2)])
         others = self.problem.integers
         fractions = _fraction(x[others])
         return int(others[fractions.argmax()]) if fractions.max() > FEASIBLE_MIXED else None
