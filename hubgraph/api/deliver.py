@@ -37,7 +37,7 @@ def deliver(
     """
     settings, progress = unpacked(options)
     sites, promised = sites_of(hubs), _opened(promise)
-    sites[0], table = wanted_in(sites[0], calls, reading, [promised["tie"]])
+    sites[0], table = wanted_in(sites[0], calls, reading, [promised["tie"]], for_window=True)
     with graceful_interrupt():
         return _result(
             delivery.deliver(sites, table, promised, settings, Workers(workers, scheduler), progress)

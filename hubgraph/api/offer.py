@@ -27,7 +27,7 @@ def offer(
     `baseline` and `reading` are as the schedule and the file keys of `follow`.
     """
     settings, progress = unpacked(options)
-    hub, wanted = (hub, None) if baseline is None else wanted_in(hub, baseline, reading)
+    hub, wanted = (hub, None) if baseline is None else wanted_in(hub, baseline, reading, for_window=True)
     question = offering.OfferQuestion(window, tie, direction, points, wanted)
     with graceful_interrupt():
         return Result(offering.offer(hub, question, settings, progress))

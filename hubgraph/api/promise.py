@@ -37,7 +37,9 @@ def promise(
     settings, progress = unpacked(options)
     sites = sites_of(hubs)
     names = site_names(sites) if len(sites) > 1 else []
-    sites[0], table = (sites[0], None) if baseline is None else wanted_in(sites[0], baseline, reading, names)
+    table = None
+    if baseline is not None:
+        sites[0], table = wanted_in(sites[0], baseline, reading, names, for_window=True)
     question = study.PromiseQuestion(window, tie, direction, table, energy, shape, extra_cost)
     with graceful_interrupt():
         return Result(study.promise(sites, question, settings, Workers(workers, scheduler), progress))

@@ -62,6 +62,8 @@ class Origin:
     """Of a hub with `uncertainty`: reads it again without that, under more scenarios and changes."""
     slips: tuple[Fault, ...] | None = field(default=None, repr=False)
     """Of a hub that starts later or with fixed sizes: the warnings about it as it was written."""
+    written_axis: TimeAxis | None = field(default=None, repr=False)
+    """Of such a hub: its steps before any were dropped."""
 
     def fault(self, path: KeyPath, message: str) -> Fault:
         return self.faults([(path, message)])[0]

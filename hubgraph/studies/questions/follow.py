@@ -11,7 +11,7 @@ import pandas as pd
 from hubgraph.documents.follow import FollowDocument
 from hubgraph.errors import InputError, Remark, suggest
 from hubgraph.model.linear import Linear
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.series.files.table import Table
 from hubgraph.series.values import LARGEST, Files, column_options
 from hubgraph.solver.magnitudes import units_in
@@ -31,13 +31,21 @@ Exchange = str | Path | pd.DataFrame | Mapping[str, Any]
 
 
 def wanted_in(
-    hub: Hub, given: Exchange, reading: Mapping[str, Any] | None, names: Sequence[str] = ()
+    hub: Hub,
+    given: Exchange,
+    reading: Mapping[str, Any] | None,
+    names: Sequence[str] = (),
+    *,
+    for_window: bool = False,
 ) -> tuple[Hub, Wanted]:
-    """The hub comes back with what the file's reader has to say among its remarks."""
+    """The hub comes back with what the file's reader has to say among its remarks.
+
+    A dated file that is only `for_window` need not span the horizon. The steps beyond it are empty.
+    """
     if not isinstance(given, str | Path):
         return hub, wanted_from(hub, given, names)
     remarks = list(hub.remarks)
-    wanted = read_wanted(hub, Path(given), reading or {}, names, remarks)
+    wanted = read_wanted(hub, Path(given), reading or {}, names, remarks, for_window=for_window)
     return replace(hub, remarks=tuple(dict.fromkeys(remarks))), wanted
 
 
@@ -47,33 +55,54 @@ def read_wanted(
     reading: Mapping[str, Any],
     names: Sequence[str] = (),
     remarks: list[Remark] | None = None,
+    *,
+    for_window: bool = False,
 ) -> Wanted:
     """`names` may head a column besides the hub's ties. What the reader has to say goes into `remarks`."""
     ties = [*ties_of(hub), *names]
     table = Files(Path()).read(options := column_options({**reading, "file": str(path)}))
     columns = {column: tie for tie in ties if (column := table.find(tie)) is not None}
+    axis, padding = _span_read(table, hub, for_window=for_window)
+    # Dated rows may go past a part of the horizon, but no rows past the whole.
+    is_whole = axis.steps == (hub.origin.written_axis or hub.axis).steps
     for position, column in enumerate(table.names):
-        if column not in columns and not (position == 0 and columns and _counts_rows(table, column, hub)):
+        if column not in columns and not (position == 0 and columns and _counts_rows(table, column, axis)):
             raise InputError(f'{path}: the column "{column}" names no grid tie. {suggest(column, ties)}')
     if not columns:
         raise InputError(f"{path}: no column names a grid tie. The ties are: {', '.join(ties)}.")
-    return wanted_from(
-        hub,
-        {
-            tie: table.column(
-                own, hub.axis, energy=options.energy, allow_empty=True, exact_length=True, remarks=remarks
+    wanted = {}
+    for own, tie in columns.items():
+        values = table.column(
+            own, axis, energy=options.energy, allow_empty=True, exact_length=is_whole, remarks=remarks
+        )
+        wanted[tie] = np.pad(values, padding, constant_values=np.nan)
+    return wanted_from(hub, wanted, names)
+
+
+def _span_read(table: Table, hub: Hub, *, for_window: bool) -> tuple[TimeAxis, tuple[int, int]]:
+    """The steps that a file is read for, and how many of the hub's lie before and after them."""
+    axis, written = hub.axis, hub.origin.written_axis or hub.axis
+    dating = table.timing.on_axis(axis)
+    if dating is None:
+        is_whole = table.rows > axis.steps or table.rows + table.block.blank_rows_after == written.steps
+        return written if is_whole else axis, (0, 0)
+    if for_window:
+        calendar, starts = dating.placed(axis)
+        first, end = calendar.line.starts[0], calendar.line.ends[-1]
+        held = np.flatnonzero((first <= starts) & (starts + axis.seconds <= end)).tolist()
+        if 0 < len(held) < axis.steps:
+            return replace(axis, start=axis.points[held[0]], steps=len(held)), (
+                held[0],
+                axis.steps - held[-1] - 1,
             )
-            for own, tie in columns.items()
-        },
-        names,
-    )
+    return axis, (0, 0)
 
 
-def _counts_rows(table: Table, column: str, hub: Hub) -> bool:
+def _counts_rows(table: Table, column: str, axis: TimeAxis) -> bool:
     """Whether a first column only numbers the steps, as `hour` does."""
-    values = table.column(column, hub.axis, allow_empty=True, exact_length=True)
+    values = table.column(column, axis, allow_empty=True)
     rises = np.diff(values)
-    return bool(0 <= values[0] <= 24 and (np.allclose(rises, 1) or np.allclose(rises, hub.axis.dt)))
+    return bool(0 <= values[0] <= 24 and (np.allclose(rises, 1) or np.allclose(rises, axis.dt)))
 
 
 def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any], names: Sequence[str] = ()) -> Wanted:
@@ -86,6 +115,8 @@ def wanted_from(hub: Hub, schedule: pd.DataFrame | Mapping[str, Any], names: Seq
             raise InputError(
                 f'the schedule of "{tie}" must hold numbers, or None where it is free.'
             ) from None
+        if (written := hub.origin.written_axis) and wanted[tie].shape == (written.steps,):
+            wanted[tie] = wanted[tie][-hub.axis.steps :]
         if wanted[tie].shape != (hub.axis.steps,):
             raise InputError(
                 f'the schedule of "{tie}" has {len(wanted[tie])} values, '

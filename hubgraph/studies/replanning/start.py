@@ -53,6 +53,7 @@ class Start:
 
     def __call__(self, hub: Hub) -> Hub:
         saved, as_written = self.previous(hub) if self.previous else None, tuple(slips(hub))
+        axis = hub.axis
         if saved:
             _check_units(hub, saved.schedule["hub"], saved.source)
         if self.design:
@@ -69,7 +70,7 @@ class Start:
         started = [hub.origin.digest, str(hub.axis.start), hub.state, hub.eased]
         sizes = {name: [size.existing, size.fixed] for name, (_, size) in hub.sizes.items()}
         digest = hashlib.sha256(json.dumps([started, sizes], sort_keys=True).encode()).hexdigest()
-        return replace(hub, origin=replace(hub.origin, digest=digest, slips=as_written))
+        return replace(hub, origin=replace(hub.origin, digest=digest, slips=as_written, written_axis=axis))
 
     def _resumed(self, hub: Hub, saved: Saved | None) -> Hub:
         form, first = form_of(hub), 0 if self.at is None else _step_of(self.at, hub.axis, saved)

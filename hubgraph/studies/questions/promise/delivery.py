@@ -42,7 +42,8 @@ class Follower:
         if (saved := next((own for own in promised["rules"] if own["model"] == model), None)) is None:
             raise InputError(
                 f"{hub.origin.file}: this is not the hub that the promise was made for, {promised['file']}. "
-                "Its data, --scenario, --set or the version of hubgraph may differ. Run `promise` again."
+                "Give the same --scenario, --set, --sizes, --from, --at and --state. If its data or the "
+                "version of hubgraph differ, run `promise` again."
             )
         self.rule, self.min_cost = Rule(saved), saved["min_cost"]
         self.flows = Linear.stack([self.compiled.series["flow", link.name] for link in hub.links])

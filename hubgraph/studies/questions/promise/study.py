@@ -55,7 +55,10 @@ class PromiseQuestion:
 
     @property
     def energy_hours(self) -> float:
-        return np.inf if self.energy is None else hours(self.energy)
+        try:
+            return np.inf if self.energy is None else hours(self.energy)
+        except InputError as error:
+            raise InputError(f"the energy limit counts time at full power: {error}") from None
 
 
 def promise(
