@@ -19,6 +19,7 @@ class Measurement:
     """`answer` is the JSON on the last line of its output, or None if it was stopped at the cap."""
 
     seconds: float
+    cpu_seconds: float
     megabytes: float
     answer: dict[str, Any] | None
 
@@ -34,13 +35,14 @@ def measure_once(command: Command, cap: float) -> Measurement:
         timer.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)
         megabytes = usage.ru_maxrss / (2**20 if os.uname().sysname == "Darwin" else 2**10)
+        cpu_seconds = usage.ru_utime + usage.ru_stime
         if seconds >= cap:
-            return Measurement(seconds, megabytes, None)
+            return Measurement(seconds, cpu_seconds, megabytes, None)
         for stream in (output, errors):
             stream.seek(0)
         if process.returncode:
             raise SystemExit(f"{command} failed:\n{errors.read().decode()[-2000:]}")
-        return Measurement(seconds, megabytes, json.loads(output.read().splitlines()[-1]))
+        return Measurement(seconds, cpu_seconds, megabytes, json.loads(output.read().splitlines()[-1]))
 
 
 def measure(commands: Mapping[str, Command], repeats: int, cap: float) -> dict[str, Measurement]:
@@ -51,6 +53,7 @@ def measure(commands: Mapping[str, Command], repeats: int, cap: float) -> dict[s
     return {
         name: Measurement(
             statistics.median(own[name].seconds for own in rounds),
+            statistics.median(own[name].cpu_seconds for own in rounds),
             statistics.median(own[name].megabytes for own in rounds),
             rounds[0][name].answer,
         )

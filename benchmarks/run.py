@@ -47,6 +47,7 @@ def show(found: Mapping[str, Measurement]) -> None:
         over = "over " if own.answer is None else ""
         print(
             f"  {name:18}{over:>5}{own.seconds:7.2f} s {own.seconds / base.seconds:6.2f} x"
+            f"{own.cpu_seconds:9.2f} CPU s {own.cpu_seconds / base.cpu_seconds:6.2f} x"
             f"{own.megabytes:9.0f} MB {own.megabytes / base.megabytes:5.2f} x",
             flush=True,
         )
