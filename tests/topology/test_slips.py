@@ -75,3 +75,8 @@ def test_the_last_module_is_not_lost_to_rounding():
 def test_advice(keys, advice):
     (fault,) = faults(importing(**keys) | {"series": {"x": [1, 2]}})
     assert advice in fault
+
+
+def test_a_nomination_of_no_known_name_points_to_choose():
+    (fault,) = faults(importing(), {"nodes.grid.nomination": {"power": "auto", "up_price": 1}})
+    assert "write `choose`" in fault

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
+from hubgraph.errors import InputError
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.topology.schema.base import Finding, Scope, Section
 from hubgraph.topology.schema.fields import ANY, Price, Read, doc, first_time, read_series
@@ -11,7 +12,12 @@ from hubgraph.topology.schema.fields import ANY, Price, Read, doc, first_time, r
 def _power(written: Any, scope: Scope) -> Floats | None:
     if isinstance(written, str) and written == "choose":
         return None
-    return read_series(written, scope.values, "power", ANY)
+    try:
+        return read_series(written, scope.values, "power", ANY)
+    except InputError as error:
+        if not (isinstance(written, str) and str(error).startswith("no series")):
+            raise
+        raise InputError(f"{error} For the optimiser to pick it, write `choose`.") from None
 
 
 class Nomination(Section):
