@@ -6,6 +6,7 @@ Run it from a plain install with the `peers` extra, as `make bench` does.
 """
 
 import argparse
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -198,6 +199,15 @@ def growth(folder: Path, cap: float) -> None:
         )
 
 
+def standalone(name: str, *arguments: str) -> Callable[[Path, float], None]:
+    """A benchmark that has options of its own, run with its defaults."""
+
+    def job(_folder: Path, _cap: float) -> None:
+        subprocess.run([sys.executable, HERE / f"{name}.py", *arguments], check=True)
+
+    return job
+
+
 JOBS: dict[str, Callable[[Path, float], None]] = {
     "day": partial(dispatch, steps=24, exclusive=True),
     "year": partial(dispatch, steps=8760, exclusive=False),
@@ -220,6 +230,9 @@ JOBS: dict[str, Callable[[Path, float], None]] = {
     "district": partial(district.race, ours=ours, steps=672, gap=GAP),
     "rolling": rolling,
     "growth": growth,
+    "hedge-day": standalone("futures", "day"),
+    "hedge-years": standalone("futures", "years"),
+    **{name: standalone(name) for name in ("replanning", "templates", "reading", "history")},
 }
 
 

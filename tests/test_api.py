@@ -83,3 +83,9 @@ def test_released_topology_and_result_still_open(folder):
     assert saved.summary.keys() - {"tables"} <= again.summary.keys()
     assert list(saved.tables) == saved["tables"]
     assert saved.charts().keys() == again.charts().keys()
+
+
+def test_a_result_says_which_keys_it_has():
+    result = hubgraph.solve(hubgraph.load(hubgraph.example()))
+    assert "total_cost" in result
+    assert "prices" not in result

@@ -29,6 +29,9 @@ class Result:
     def __getitem__(self, key: str) -> Any:
         return self.summary[key]
 
+    def __contains__(self, key: object) -> bool:
+        return key in self.summary
+
     def __repr__(self) -> str:
         return f"<hubgraph {self['kind']} of {self['hub']['name']!r}: {self['status']}>"
 
