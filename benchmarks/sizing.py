@@ -55,12 +55,15 @@ def write_hub(folder: Path, steps: int) -> Path:
 def seven_sizes(folder: Path, ours: Ours, steps: int) -> dict[str, Command]:
     topology = write_hub(folder, steps)
     pypsa = [sys.executable, HERE / "peers" / "pypsa_sizing.py", folder / "profiles.csv"]
-    return {
+    contenders = {
         "hubgraph": ours("solve", topology),
         "with prices": ours("solve", topology, "--prices"),
         "PyPSA, interior": [*pypsa, "ipm"],
-        "PyPSA, simplex": [*pypsa, "simplex"],
     }
+    # PyPSA's default is the slower one, and takes minutes more on a year.
+    if steps < HOURS:
+        contenders["PyPSA, simplex"] = [*pypsa, "simplex"]
+    return contenders
 
 
 def campus(_folder: Path, ours: Ours, steps: int) -> dict[str, Command]:
