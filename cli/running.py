@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 import hubgraph
-from hubgraph import InputError
+from hubgraph import HubError, InputError
 from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import WARNING, Fault
 from hubgraph.views.text import printable
@@ -88,11 +88,12 @@ class Run:
     table_format: TableFormat | None
     report: Path | None
     as_json: bool
+    _hubs: list["Hub"] = field(default_factory=list, init=False)
 
     @classmethod
     def taken_from(cls, given: dict[str, Any]) -> "Run":
         """Removes its own options, and leaves the study's."""
-        return cls(**{own.name: given.pop(own.name) for own in fields(cls)})
+        return cls(**{own.name: given.pop(own.name) for own in fields(cls) if own.init})
 
     @property
     def start(self) -> dict[str, Any]:
@@ -100,7 +101,8 @@ class Run:
         return {"previous": self.previous, "at": self.at, "state": self.state, "sizes": self.sizes}
 
     def load(self, file: Path, scenarios: tuple[str, ...], settings: tuple[str, ...]) -> "Hub":
-        return hubgraph.load(file, scenarios, settings, **self.start)
+        self._hubs.append(hubgraph.load(file, scenarios, settings, **self.start))
+        return self._hubs[-1]
 
     def load_all(
         self, files: tuple[Path, ...], scenarios: tuple[str, ...], settings: tuple[str, ...]
@@ -115,6 +117,18 @@ class Run:
         if faults:
             raise InputError(*dict.fromkeys(faults))
         return hubs
+
+    @contextmanager
+    def _warning_on_failure(self) -> Iterator[None]:
+        """With no result to carry them, the input's warnings still show: one may be the cause."""
+        try:
+            yield
+        except HubError:
+            from hubgraph.topology.warnings import warnings
+
+            for warning in dict.fromkeys(str(own) for hub in self._hubs for own in warnings(hub)):
+                click.echo(printable(f"{WARNING}{warning}"), err=True)
+            raise
 
     def _page(self) -> Path | None:
         if self.report is None:
@@ -131,7 +145,7 @@ class Run:
             raise InputError("--format is that of the saved tables, so it needs -o DIR.")
         if saves_itself:
             study = partial(study, format=table_format)
-        with progress_options() as shown:
+        with self._warning_on_failure(), progress_options() as shown:
             result = study(gap=self.gap, time_limit=self.time_limit, solver=self.solver, **shown)
             if shown:
                 shown["progress"]("Writing", 0, 0)

@@ -145,3 +145,12 @@ def test_progress_shows_on_a_terminal_and_leaves_the_json_alone():
     assert b"Reading" in os.read(ours, 65_536)
     os.close(ours)
     os.close(theirs)
+
+
+def test_a_study_that_fails_still_warns_of_its_input(tmp_path):
+    (tmp_path / "load.csv").write_text("load\n5\n99999\n6\n")
+    topology = site(1, {"profile": {"file": "load.csv"}})
+    topology["nodes"]["grid"]["import"]["max"] = 10
+    done = run("solve", write(tmp_path, topology), "--json")
+    assert json.loads(done.stdout)["status"] == "infeasible"
+    assert done.stderr.count("set missing: [99999]") == 1
