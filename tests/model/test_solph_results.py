@@ -91,3 +91,11 @@ def test_two_responses_of_one_kind_stay_apart():
     assert results["removed"]["pumps"].tolist() == approx([1, 0])
     assert results["added"][fans].tolist() == approx([0, 3])
     assert solph.processing.results(model)[fans, None]["sequences"]["removed"].iloc[0] == approx(3)
+
+
+@pytest.mark.parametrize("name", ["office-park", "luo2024"])
+def test_solph_lists_the_parameters_of_a_hub_with_responses_and_carbon(name):
+    system = hubgraph.energy_system(hubgraph.load(hubgraph.example(name)))
+    parameters = solph.processing.parameter_as_dict(system)
+    assert len(parameters) == len(system.nodes) + len(system.flows())
+    assert any("profile" in own["sequences"] for own in parameters.values())

@@ -26,6 +26,11 @@ class Component(lean.QuickHash, Node):
 
     block: type[Equations]
 
+    def __dir__(self) -> list[str]:
+        """solph's `parameter_as_dict` takes every collection that is listed here for a series by step."""
+        held = {name for name, value in vars(self).items() if isinstance(value, Mapping | Section)}
+        return [name for name in super().__dir__() if name not in held and name != "subnodes"]
+
     def block_in(self, asker: Any) -> Any:
         """Its block in the model that `asker` is, or is part of."""
         return self.block.once(asker, str(self), (self,), self)
