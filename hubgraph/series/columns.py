@@ -12,7 +12,7 @@ from pydantic import ConfigDict, Field
 from hubgraph.errors import InputError, Remark
 from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.series.files.dating import Dating
-from hubgraph.series.files.header_units import StatedUnit, stated_unit
+from hubgraph.series.files.header_units import StatedUnit, changing_units, stated_unit
 from hubgraph.series.files.meter_readings import only_rises
 from hubgraph.series.files.options import FileOptions, Fill
 from hubgraph.series.files.remarks import note, warning
@@ -92,6 +92,12 @@ def in_stated_unit(
 ) -> Conversion:
     """The conversion that the file's own unit calls for, where the topology leaves the matter to it."""
     stated = stated_unit(table.block, table.index_of(name)) if wanted.dimension else None
+    if wanted.dimension and (mixed := changing_units(table.block, table.index_of(name))):
+        message = (
+            f'column "{name}" is in {" and ".join(mixed[1])}, by the column "{mixed[0]}", but all its '
+            "rows are read alike. Write them in one unit, or pick one series with where."
+        )
+        remarks.append(warning(table.shown_as, message))
     if stated is None or wanted.dimension is None:
         return Conversion()
     hours, cumulative = table.timing.row_hours(axis), table.options.cumulative

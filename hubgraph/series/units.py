@@ -66,6 +66,8 @@ _TEMPERATURE_SCALES = {
 
 _LONGEST_UNIT = 60
 _MONEY = "¤"
+ANY_MONEY = "money"
+"""Stands for the hub's currency where a file names none, as in `Price per MWh`."""
 _DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN")
 # A sign or word: the currencies it may stand for (none: any), and its worth in them.
 _CURRENCY_WORDS: dict[str, tuple[tuple[str, ...], float]] = {
@@ -79,7 +81,19 @@ _CURRENCY_WORDS: dict[str, tuple[tuple[str, ...], float]] = {
     "¥": (("CNY", "JPY"), 1.0),
     "₹": (("INR",), 1.0),
     "万元": (("CNY",), 1e4),
-}
+    **dict.fromkeys(("kr", "kr."), (("SEK", "NOK", "DKK", "ISK"), 1.0)),
+    **dict.fromkeys(("öre", "øre"), (("SEK", "NOK", "DKK"), 0.01)),
+    **dict.fromkeys(("rp", "rp."), (("CHF",), 0.01)),
+    **{
+        sign: ((code,), 1.0)
+        for code, signs in {
+            "AUD": "a$ au$", "BRL": "r$", "CAD": "c$ ca$", "CZK": "kč", "INR": "rs rs.",
+            "JPY": "円", "KRW": "₩ 원", "NZD": "nz$", "PLN": "zł", "RON": "lei", "RUB": "₽ руб руб.",
+            "TRY": "₺ tl", "UAH": "грн",
+        }.items()
+        for sign in signs.split()
+    },
+}  # fmt: skip
 # Words that pint lacks or reads otherwise, in lower case: a number and the words it multiplies.
 _SPELLINGS: dict[str, tuple[float, dict[str, int]]] = {
     **dict.fromkeys(("1", "pu"), (1.0, {})),
@@ -266,7 +280,7 @@ def _word(word: str, currency: str | None) -> _Product:
         return _Product(1.0, Counter({f"{prefix}W": 1, "h": len(watts[2])}))
     if spelling := _SPELLINGS.get(word.lower()):
         return _Product(spelling[0], Counter(spelling[1]))
-    if currency is not None and word.casefold() == currency.casefold():
+    if word == ANY_MONEY or (currency is not None and word.casefold() == currency.casefold()):
         return _Product(1.0, Counter({_MONEY: 1}))
     if (money := _currency(word)) is None:
         return _Product(1.0, Counter({word: 1}))
@@ -279,6 +293,8 @@ def _word(word: str, currency: str | None) -> _Product:
 def _currency(word: str) -> tuple[tuple[str, ...], float] | None:
     if known := _CURRENCY_WORDS.get(word.lower()):
         return known
+    if word == "Ft":  # and not ft, the foot
+        return ("HUF",), 1.0
     if re.fullmatch("[A-Z]{3}", word):
         return (word,), 1.0
     if multiple := re.fullmatch("([kM])([A-Z]{3}|[€$£¥])", word):

@@ -16,6 +16,7 @@ Parts = dict[Part, int]
 
 # H7, Hour 7, 7h, and 2A or 02X for the hour that the clock repeats.
 _COUNT = re.compile(r"[^\d,.+-]{0,9}(\d{1,6}(?:[.,]\d+)?)[^\d,.]{0,5}|(\d+e-\d+)")
+_NAMED_HOUR = re.compile(r"(he?|hr|hour) ?\d\d?|\d\d? ?h", re.IGNORECASE)
 _DAY_LENGTHS = (24, 48, 96, 144, 288)
 _FIRST_COLUMNS = 12
 _LIMITS: dict[Part, tuple[int, int]] = {
@@ -101,6 +102,7 @@ def undated_parts(block: Block) -> tuple[Parts, bool]:
     rises = np.diff(counts)
     is_counter = len(rises) > 0 and rises[0] > 0 and np.allclose(rises, rises[0], atol=0.011)
     is_named = part_named(block.names[column]) is not None or _is_time(block, column)
+    is_named |= all(_NAMED_HOUR.fullmatch(cell) for cell in block.sample(column, 30))
     return (parts, True) if is_counter and is_named else ({}, False)
 
 
@@ -110,6 +112,20 @@ def skips_days(block: Block, parts: Mapping[Part, int]) -> bool:
         return False
     days = np.unique(_head(block, parts["month"]) * 31 + _head(block, parts["day"]))
     return len(days) > 1 and bool(np.mean(np.diff(days) > 4) > 0.1) and bool(days[-1] - days[-2] < 300)
+
+
+def runs_like_a_stamp(block: Block, column: int) -> bool:
+    """Whether the digits of the cells, as in 24071413, creep up through each day and then leap."""
+    if column not in _candidates(block) or len(block.kinds) < 2:
+        return False
+    digits = [re.sub(r"\D", "", cell) for cell in block.head(column)[:200]]
+    if len(digits) < 26 or not all(5 <= len(own) <= 18 for own in digits):
+        return False
+    moves = np.diff([int(own) for own in digits])
+    leaps = np.flatnonzero(abs(moves) > 50 * np.median(moves))
+    creeps = np.delete(moves, leaps)
+    is_daily = 0 < len(leaps) <= len(moves) / 23 + 1 and set(np.diff(leaps).tolist()) <= set(_DAY_LENGTHS)
+    return is_daily and len(set(creeps.tolist())) <= 2 and bool((creeps > 0).all())
 
 
 def holds_years(block: Block, column: int) -> bool:

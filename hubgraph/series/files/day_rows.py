@@ -7,6 +7,7 @@ from dataclasses import replace
 from hubgraph.errors import InputError
 from hubgraph.series.files import size_limits
 from hubgraph.series.files.cells import Grid, Row, cell_at, is_blank, is_comment, kind_of, whole_numbers
+from hubgraph.series.files.header_units import unit_in
 from hubgraph.series.files.layout import SUMMARY, find_block
 from hubgraph.series.files.stamp_forms import TO_SHAPE, form_of
 
@@ -59,6 +60,8 @@ def unroll_days(grid: Grid, header_line: int | None) -> Grid:
             rows += [[*own, time, cell] for time, cell in _without_spare_hour(cells)]
             lines += [grid.lines[index]] * (len(rows) - len(lines))
     about = [*grid.about, *(" ".join(row) for row in grid.rows[: header or 0])]
+    if header is not None and len(units := {unit_in(names[column]) for column in times}) == 1:
+        about += [f"{VALUE} in {unit}" for unit in units if unit]
     facts = grid.facts | {"layout": "days"}
     return replace(grid, rows=rows, lines=lines, facts=facts, header=0, about=about, only_column=VALUE)
 

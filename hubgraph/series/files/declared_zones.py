@@ -30,16 +30,21 @@ _ZONE = re.compile(
     r"(?P<name>(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+)|"
     + "".join(f"(?P<region{number}>{words})|" for number, words in enumerate(_REGIONS.values()))
     + r"(?P<offset>(?i:UTC|GMT)(?: ?[+−-] ?[01]?\d(?::?[0-5]\d)?(?![\d.]))?)|"
-    rf"(?P<short>CST|{'|'.join(name.upper() for name in ZONE_HOURS if len(name) > 1 and name != 'west')})|"
+    r"(?P<universal>(?i:universal time|temps universel|weltzeit)|"
+    r"(?<=[ie]n )(?:UT|TU)|(?<=[(\[])(?:Z|UT|TU)(?=[)\]]))|"
+    rf"(?P<short>[CI]ST|{'|'.join(name.upper() for name in ZONE_HOURS if len(name) > 1 and name != 'west')})|"
     r"(?P<standard>LST|(?i:(?:local )?standard time|normalzeit|winterzeit))"
     r")(?![A-Za-z])"
 )
 _ZONE_KEY = r"time ?_?zone|tz|zeitzone|fuseau(?: horaire)?|(?:utc|gmt)[ _]?offset\w*|时区"
+_ZONE_HEADER = re.compile(rf"(?<![a-z])({_ZONE_KEY})|^(offset( \((h|min|s)\w*\))?|zone)$", re.IGNORECASE)
 _HOURS_FROM_UTC = re.compile(
     rf"\W*(?:{_ZONE_KEY})(?: \(\w+\))?\"?\s*[:：=,]\s*\"?([+-]?\d+)(?:([.:])(\d+))?\"?", re.I
 )
 _SPEAKS_OF_TIME = re.compile(
-    r"time|zone|zeit|date|stamp|hour|heure|fuseau|hora|tz|tijd|时间|时区", re.IGNORECASE
+    r"time|zone|zeit|date|stamp|hour|heure|fuseau|hora|orario|tz|tijd|\btid|aika|czas|čas|saat|врем|пояс|"
+    r"时间|时区|時刻|時間|시간",
+    re.IGNORECASE,
 )
 _OF_ANOTHER_MOMENT = re.compile(
     r"creat|generat|export|download|updat|retriev|print|erstellt|stand\b|导出", re.I
@@ -78,7 +83,7 @@ def zone_of_column(block: Block, column: int, hub_zone: dt.tzinfo | None) -> dt.
         lines = (line for line in block.about if not _OF_ANOTHER_MOMENT.search(line))
         texts += [found[1] for line in lines if (found := stated.search(line)) and _ZONE.match(found[1])]
     for text in texts:
-        for match in _ZONE.finditer(re.sub(r"(?<=[a-z])(?=UTC|Utc|CET)", " ", text)):
+        for match in _ZONE.finditer(re.sub(r"(?<=[a-z])(?=UTC|Utc|CET)|(?<=^utc)(?=[A-Z])", " ", text)):
             if zone := _zone_of(match, hub_zone):
                 return zone
     return None
@@ -101,7 +106,11 @@ def offsets_beside(block: Block) -> Ints | None:
 
 def _zone_column(block: Block) -> int | None:
     for column, kind in enumerate(block.kinds[:100]):
-        is_named = re.search(rf"(?<![a-z])({_ZONE_KEY})|^(offset|zone)$", block.names[column], re.IGNORECASE)
+        is_named = re.search(
+            rf"(?<![a-z])({_ZONE_KEY})|^(offset( \((h|min|s)\w*\))?|zone)$",
+            block.names[column],
+            re.IGNORECASE,
+        )
         cells = set(block.sample(column, 30)) if is_named or kind == "text" else set()
         # EST may be Estonia, and a bare number anything.
         if not is_named or block.names[column].casefold() in ("offset", "zone"):
@@ -175,11 +184,17 @@ def _solar_time(block: Block) -> dt.tzinfo | None:
 
 def _zone_of(match: re.Match[str], hub_zone: dt.tzinfo | None) -> dt.tzinfo | None:
     standard = hub_zone and standard_time(hub_zone, DEFAULT_START.year)
+    if match["universal"]:
+        return find_zone("UTC")
     if match["standard"]:
         return standard
     if match["short"] == "CST":
         china = find_zone("UTC+8")
         return china if standard == china else find_zone("UTC-6")
+    if match["short"] == "IST":
+        # Ireland and Israel use the name too.
+        names = {dt.datetime(DEFAULT_START.year, month, 1, tzinfo=hub_zone).tzname() for month in (1, 7)}
+        return hub_zone if "IST" in names else find_zone("Asia/Kolkata")
     if match["short"]:
         return dt.timezone(dt.timedelta(hours=ZONE_HOURS[match["short"].lower()]))
     with contextlib.suppress(InputError):

@@ -23,13 +23,18 @@ def energy_between(readings: Floats, times: Ints, fill: Fill | None) -> Floats:
 
 def only_rises(values: Floats, *, counts_energy: bool) -> bool:
     """Whether values, in order of time, look like a register's and not like a profile."""
-    moves = np.diff(values[values > 0])
+    positive = values[values > 0]
+    moves = np.diff(positive)
+    # A register starts again when the meter is changed, or each day. A ramp that repeats rises evenly.
+    resets = positive[1:] < positive[:-1] / 4
+    if np.count_nonzero(resets) <= len(moves) / 20 and len(np.unique(moves.round(6))) > 12:
+        moves = moves[~resets]
     if np.count_nonzero(moves < 0) > len(moves) / 200:
         return False
     if len(rises := moves[moves > 0]) < max(3, len(moves) / 10):
         return False
     # A few hours of any profile may rise, but not from so far above zero.
-    if np.nanmin(values[values > 0]) > (20 if counts_energy else 120) * rises.mean():
+    if positive.min() > (20 if counts_energy else 120) * rises.mean():
         return True
     return len(moves) > 24 and (counts_energy or not np.allclose(moves, moves[0]))
 

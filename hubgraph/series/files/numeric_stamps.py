@@ -11,10 +11,13 @@ from hubgraph.series.files.stamp_fields import NO_SUCH_STAMP, Written, parts_of
 from hubgraph.series.files.time_words import names_a_time
 
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?")
+_MOMENT = re.compile(r"[3-6]\d{4}([.,]\d+)?|[1-9]\d{8,18}(\.\d+)?|[\d.]{6,}[eE][-+]?\d+")
 _EXCEL_EPOCH_DAYS = 25_569
+_MATLAB_EPOCH_DAYS = 719_529
 # The range of each kind of number, its seconds, its origin, and whether it is in UTC.
 _SCALES = (
     (1e4, 1e5, DAY, _EXCEL_EPOCH_DAYS, False),
+    (7e5, 8e5, DAY, _MATLAB_EPOCH_DAYS, False),
     (1e8, 1e10, 1, 0, True),
     (1e11, 1e13, 1e-3, 0, True),
     (1e14, 1e16, 1e-6, 0, True),
@@ -31,7 +34,8 @@ def holds_numeric_stamps(block: Block, column: int) -> bool:
         return False
     if _are_compact(cells):
         return is_named or column == 0 or len(set(cells)) > 1
-    if not re.fullmatch(r"[3-6]\d{4}([.,]\d+)?|[1-9]\d{8,18}(\.\d+)?|[\d.]{6,}[eE][-+]?\d+", cells[0]):
+    is_matlab = re.fullmatch(r"7[2-5]\d{4}([.,]\d+)?", cells[0]) and re.search(r"[.,]\d{4}", "".join(cells))
+    if not is_matlab and not _MOMENT.fullmatch(cells[0]):
         return False
     try:
         values = np.array([float(cell.replace(",", ".")) for cell in block.head(column)[:30] if cell])
@@ -43,7 +47,7 @@ def holds_numeric_stamps(block: Block, column: int) -> bool:
     if is_named and block.names[column].casefold() != "data":
         return True
     steps = np.abs(np.diff(seconds))
-    if len(steps) < 2 or not 60 <= (step := np.median(steps)) <= (3600 if values[0] < 1e5 else DAY):
+    if len(steps) < 2 or not 60 <= (step := np.median(steps)) <= (3600 if values[0] < 1e6 else DAY):
         return False
     is_on_the_minute = (np.abs((seconds + 30) % 60 - 30) <= 1).all() and np.mean(abs(steps - step) <= 1) > 0.7
     return bool(is_on_the_minute or (column == 0 and values[0] > 1e9 and np.ptp(steps) < step / 10))

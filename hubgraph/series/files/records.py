@@ -105,6 +105,9 @@ def _tables(entry: Any, path: str, depth: int = 0) -> Iterator[tuple[str, Column
             stamps = list({stamp: None for own in entry.values() for stamp in own})
             yield path, {"time": stamps} | {key: list(map(own.get, stamps)) for key, own in entry.items()}
             return
+        if frame := _split_frame(entry):
+            yield path, frame
+            return
         lists = {key: own for key, own in entry.items() if _is_plain_list(own)}
         length = max(map(len, lists.values()), default=0)
         if lists:
@@ -112,6 +115,21 @@ def _tables(entry: Any, path: str, depth: int = 0) -> Iterator[tuple[str, Column
         for key, child in entry.items():
             if key not in lists:
                 yield from _tables(child, f"{path}.{key}".lstrip("."), depth + 1)
+
+
+def _split_frame(entry: dict[str, Any]) -> Columns | None:
+    """Rows with their names and index kept apart, as pandas and many databases write a table."""
+    names, rows = entry.get("columns"), entry.get("data", entry.get("values"))
+    if not (isinstance(names, list) and isinstance(rows, list) and _is_plain_list(names) and rows):
+        return None
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return None
+    columns = {str(name): [row[place] for row in rows] for place, name in enumerate(names)}
+    index = entry.get("index")
+    is_stamped = isinstance(index, list) and len(index) == len(rows) and _is_by_stamp({str(index[0]): None})
+    if len(columns) < len(names):
+        return None
+    return {"index": entry["index"]} | columns if is_stamped else columns
 
 
 def _is_by_stamp(entry: dict[str, Any]) -> bool:

@@ -213,5 +213,6 @@ def _order_in_header(block: Block, column: int) -> bool | None:
 
 def _says_typical(block: Block) -> bool:
     words = r"(?<![a-z])tmy|typical (meteorological )?year|test ?referen|典型(气象)?年|^month, year$"
+    words += r"|from 01/01/90\W+to 31/12/90"  # PVsyst's generic year
     texts = [*block.about, re.split(r"[/\\]", block.grid.shown_as)[-1]]
     return block.grid.is_typical or any(re.search(words, text, re.IGNORECASE) for text in texts)

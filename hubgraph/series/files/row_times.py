@@ -68,6 +68,9 @@ def build_timeline(
         is_one_day_to_midnight = not stamps.dated and local[-1] == DAY and local[0] == _usual(np.diff(local))
         marks_end = stamps.counts_to_24 or bool(is_one_day_to_midnight)
     marks_end = marks_end and lengths is None and not stamps.are_numbered
+    if marks_end and (local % 300 == 0)[local % DAY != DAY - 60].all():
+        # Some meters write the day's last end as 23:59.
+        local = local + 60 * (local % DAY == DAY - 60)
 
     if stamps.offsets is not None:
         real, zone = local - stamps.offsets[rows], None

@@ -21,7 +21,9 @@ from hubgraph.series.files.time_words import (
 
 MIDNIGHT = re.compile(r"[ T]+00?:00(:00(\.0+)?)?$")
 
-_LIKE_A_STAMP = re.compile(r"\d[:h]\d\d|\d[-/.]\d\d?[-/.]\d|\d\.?[ -]\w{3,}\.?[ -](19|20)\d\d|\d月\d|\d-W\d")
+_LIKE_A_STAMP = re.compile(
+    r"\d[:h]\d\d|\d[-/.]\d\d?[-/.]\d|\d\.?[ -]\w{3,}\.?[ -](19|20)\d\d|\d月\d|\d-W\d|Date\(\d"
+)
 
 
 @dataclass(frozen=True)
@@ -165,11 +167,13 @@ def _refuse_unknown_stamps(block: Block) -> None:
     """Reading such a file by position would ignore the times that the user believes are heeded."""
     for column, kind in enumerate(block.kinds[:100]):
         cells = _sample(block, column) if kind == "text" else []
-        if column and len(set(cells)) < 2:
+        if column and kind != "number" and len(set(cells)) < 2:
             continue
         is_named = names_a_time(block.names[column]) and all(re.search(r"\d.*\d\d\d", cell) for cell in cells)
         odd = [cell for cell in cells if kind_of(cell) == "text" and (is_named or _LIKE_A_STAMP.search(cell))]
-        if len(odd) > len(cells) / 2:
+        if len(odd) <= len(cells) / 2:
+            odd = block.head(column) if counters.runs_like_a_stamp(block, column) else []
+        if odd:
             raise InputError(
                 f"{block.place(0)}: {quoted(odd[0])} looks like a time stamp but cannot be read. Write it "
                 "as 2024-01-31 13:00, or set time_column: false, with start and step to date the rows."

@@ -10,6 +10,7 @@ from hubgraph.series.files.dating import SET_END, Dating
 from hubgraph.series.files.remarks import counted, note, warning
 from hubgraph.series.files.stamps import HOUR
 from hubgraph.series.files.time_words import names_an_end_beside_a_start
+from hubgraph.series.zones import timestamp
 
 
 def of_times(dating: Dating, axis: TimeAxis) -> Iterator[Remark]:
@@ -27,8 +28,9 @@ def of_times(dating: Dating, axis: TimeAxis) -> Iterator[Remark]:
     if stamps.month_is_guessed:
         yield warning(place, "the month is taken to come before the day. Set day_first to true or false.")
     last_stamp = stamps.local.max() if stamps.dated else line.starts[-1]
-    if dating.begins_a_step_late(line) and last_stamp % DAY == 0:
-        first, last = dating.calendar.label(line.starts[0])[-5:], dating.calendar.label(line.starts[-1])[-5:]
+    # Some meters write the day's last end as 23:59.
+    if dating.begins_a_step_late(line) and -last_stamp % DAY <= (60 if (line.step or 0) > 60 else 0):
+        first, last = (f"{timestamp(own % DAY, None):%H:%M}" for own in (line.step or 0, int(last_stamp)))
         yield warning(
             place,
             f"the stamps run from {first} to {last}, and are taken as starts. "

@@ -30,6 +30,7 @@ _TIME_WORD = re.compile(
     r"(time|stamp|stempel|punkt)?|unix|horodat\w+|.*(日期|时间|日時|年月日).*"
 )
 _END_WORDS = {"end", "ende", "ending", "bis", "fin", "fine", "fim", "endtime", "endzeit", "enddate", "einde"}
+_END_WORDS |= {"eind", "eindtijd", "slut", "sluttid", "slutt", "sluttidspunkt", "koniec", "konec", "loppu"}
 _UNTIL_WORDS = {"to", "until", "till", "til", "tot", "hasta"}
 
 
@@ -49,7 +50,9 @@ def names_a_time(header: str) -> bool:
 
 def names_an_end(header: str) -> bool:
     words = words_of(header)
-    return "结束" in header or any(word in _END_WORDS or word in ("he", "hourending") for word in words)
+    if "结束" in header or "終了" in header or (len(words) == 1 and words[0] in _UNTIL_WORDS):
+        return True
+    return any(word in _END_WORDS or word in ("he", "hourending") for word in words)
 
 
 def names_an_end_beside_a_start(header: str) -> bool:

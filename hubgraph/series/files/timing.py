@@ -12,6 +12,7 @@ from hubgraph.series.axis import DAY, TimeAxis
 from hubgraph.series.files.block import Block
 from hubgraph.series.files.dating import Dating
 from hubgraph.series.files.given_times import evenly_spaced, on_days_from
+from hubgraph.series.files.implied_step import ROWS_OF_A_YEAR, of_row_length
 from hubgraph.series.files.naming import Names
 from hubgraph.series.files.options import FileOptions
 from hubgraph.series.files.remarks import note, warning
@@ -23,7 +24,6 @@ from hubgraph.series.files.time_remarks import of_times
 from hubgraph.series.files.time_words import part_named
 from hubgraph.series.zones import find_zone, timestamp
 
-_ROWS_OF_A_YEAR = {days * parts for days in (365, 366) for parts in (24, 48, 96)}
 _SET_START = "Give the file the start of its first row, as in start: {:%Y-%m-%d %H:%M}."
 
 
@@ -105,6 +105,8 @@ class Timing:
                 f"{self.title(counter.columns)} tells the time, set time_column: [{keys}]; "
                 "if not, time_column: false.",
             )
+        elif self.options.time_column is not False:
+            yield from of_row_length(self.block, axis)
 
     def warning_if_cut_short(
         self, axis: TimeAxis, moved: tuple[str, pd.Timestamp] | None
@@ -139,8 +141,8 @@ class Timing:
             yield warning(
                 place, f"{begins}, though the hub starts later than {moved[0]}. {_SET_START.format(moved[1])}"
             )
-        elif rows in _ROWS_OF_A_YEAR or parts & {"month", "day"}:
-            is_month = rows not in _ROWS_OF_A_YEAR and "month" not in parts
+        elif rows in ROWS_OF_A_YEAR or parts & {"month", "day"}:
+            is_month = rows not in ROWS_OF_A_YEAR and "month" not in parts
             origin = start.normalize().replace(month=start.month if is_month else 1, day=1)
             if origin != start:
                 yield warning(
