@@ -27,7 +27,7 @@ def only_rises(values: Floats, *, counts_energy: bool) -> bool:
     moves = np.diff(positive)
     # A register starts again when the meter is changed, or each day. A ramp that repeats rises evenly.
     resets = positive[1:] < positive[:-1] / 4
-    if np.count_nonzero(resets) <= len(moves) / 20 and len(np.unique(moves.round(6))) > 12:
+    if np.count_nonzero(resets) <= len(moves) / 20 and len(np.unique(moves[:600].round(6))) > 12:
         moves = moves[~resets]
     if np.count_nonzero(moves < 0) > len(moves) / 200:
         return False
