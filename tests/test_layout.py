@@ -11,7 +11,7 @@ import pytest
 
 import hubgraph
 from hubgraph.documents.common import ResultDocument
-from hubgraph.views.kinds.registry import KINDS
+from hubgraph.views.kinds.registry import KINDS, view_class
 from hubgraph_cli.main import hubgraph as command_line
 
 ROOT = Path(__file__).parent.parent
@@ -77,17 +77,18 @@ def test_every_view_is_registered():
             import_module(f"hubgraph.views.kinds.{path.stem}"), inspect.isclass
         ):
             if "kind" in vars(view):
-                assert KINDS[view.kind] is view
+                assert view.kind in KINDS
+                assert view_class(view.kind) is view
 
 
 def test_every_kind_that_a_study_writes_has_a_view():
     sources = (path.read_text(encoding="utf-8") for path in (ROOT / "hubgraph/studies").rglob("*.py"))
-    assert {kind for text in sources for kind in re.findall(r'\bdocument\(\s*"(\w+)"', text)} == KINDS.keys()
+    assert {kind for text in sources for kind in re.findall(r'\bdocument\(\s*"(\w+)"', text)} == set(KINDS)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_study_has_all_its_parts(kind):
-    view = KINDS[kind]
+    view = view_class(kind)
     assert not inspect.isabstract(view), f"lacks {sorted(view.__abstractmethods__)}"
     assert view.title
     assert view.table_names()

@@ -9,7 +9,7 @@ from typing import cast
 from hubgraph.documents.common import ResultDocument, TableFormat
 from hubgraph.errors import InputError
 from hubgraph.version import RESULT_FORMAT
-from hubgraph.views.kinds.registry import KINDS, view_of
+from hubgraph.views.kinds.registry import KINDS, view_class, view_of
 from hubgraph.views.table_files import check_format, write_csv, write_parquet
 from hubgraph.whole_files import replacing
 
@@ -34,7 +34,7 @@ def check_folder(folder: Path, kind: str, table_format: TableFormat = "csv") -> 
     if nearest != folder:
         return []
     earlier = _files_of_earlier_result(folder)
-    ours = [folder / SUMMARY] + [folder / f"{name}.{table_format}" for name in KINDS[kind].table_names()]
+    ours = [folder / SUMMARY] + [folder / f"{name}.{table_format}" for name in view_class(kind).table_names()]
     for path in ours:
         if path.exists() and path not in earlier:
             raise InputError(
@@ -47,7 +47,7 @@ def _files_of_earlier_result(folder: Path) -> list[Path]:
     """Only names that we could have written, whatever its summary says."""
     try:
         before = read_folder(folder)
-        names = [name for name in KINDS[before["kind"]].table_names() if name in before["tables"]]
+        names = [name for name in view_class(before["kind"]).table_names() if name in before["tables"]]
     except (InputError, KeyError, TypeError):
         return []
     extension = "parquet" if before.get("table_format") == "parquet" else "csv"

@@ -1,36 +1,33 @@
 """Every kind of result that can be shown, saved and opened."""
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from hubgraph.documents.common import ResultDocument
-from hubgraph.views.kinds.compare import CompareView
-from hubgraph.views.kinds.deliver import DeliverView
-from hubgraph.views.kinds.dispatch import DispatchView
-from hubgraph.views.kinds.envelope import EnvelopeView
-from hubgraph.views.kinds.fleet import FleetView
-from hubgraph.views.kinds.follow import FollowView
-from hubgraph.views.kinds.hedge import HedgeView
-from hubgraph.views.kinds.offer import OfferView
-from hubgraph.views.kinds.pareto import ParetoView
-from hubgraph.views.kinds.promise import PromiseView
-from hubgraph.views.kinds.sweep import SweepView
-from hubgraph.views.kinds.view import View
 
-_VIEWS: list[type[View[Any]]] = [
-    DispatchView,
-    EnvelopeView,
-    FollowView,
-    OfferView,
-    PromiseView,
-    DeliverView,
-    HedgeView,
-    ParetoView,
-    CompareView,
-    SweepView,
-    FleetView,
-]
-KINDS = {view.kind: view for view in _VIEWS}
+if TYPE_CHECKING:
+    from hubgraph.views.kinds.view import View
+
+KINDS = (
+    "dispatch",
+    "envelope",
+    "follow",
+    "offer",
+    "promise",
+    "deliver",
+    "hedge",
+    "pareto",
+    "compare",
+    "sweep",
+    "fleet",
+)
 
 
-def view_of(result: ResultDocument) -> View[ResultDocument]:
-    return KINDS[result["kind"]](result)
+def view_class(kind: str) -> "type[View[Any]]":
+    """`OfferView` in `offer.py`, and so on. Importing them all would slow a day's solve by a few per cent."""
+    found: type[View[Any]] = getattr(import_module(f"hubgraph.views.kinds.{kind}"), f"{kind.title()}View")
+    return found
+
+
+def view_of(result: ResultDocument) -> "View[ResultDocument]":
+    return view_class(result["kind"])(result)
