@@ -70,17 +70,21 @@ class CuttingPlanes(Method):
     def plan(self, objective: Objective, known: Plan | None) -> Plan:
         cases, settings, progress = self.cases, self.settings, self.crew.progress
         found = sized_plan(cases, self._splits, self._years, objective, settings, progress)
+        may_stack = (
+            settings.time_limit is not None or sum(len(case.problem.cost) for case in cases) <= _MOST_STACKED
+        )
         if isinstance(found, Solution):
             if found.was_stopped and known is not None:
                 return replace(known, proof=found)
             if found.was_stopped or (found.status == "infeasible" and known is None):
                 raise no_plan(cases, found, settings, progress)
+            if known is not None and not may_stack and found.status == "unknown":
+                return replace(known, proof=replace(found, status="feasible"))
             return super().plan(objective, known)
-        is_large = sum(len(case.problem.cost) for case in cases) > _MOST_STACKED
         if found.gap(cases, objective) <= settings.gap or found.proof.was_stopped:
             return found
         # The cutting planes relax on/off choices, which the stacked problem does not.
-        return found if is_large and settings.time_limit is None else super().plan(objective, found)
+        return super().plan(objective, found) if may_stack else found
 
     def with_foresight(self, known: Sequence[Floats | None]) -> Sequence[Solution | None]:
         if self.settings.reason_to_stop():

@@ -96,7 +96,7 @@ def sized_plan(
     return (
         Plan(columns, Solution(stopped, bound=master.bound))
         if len(columns) == len(cases)
-        else Solution("unknown")
+        else Solution("unknown", bound=master.bound)
     )
 
 

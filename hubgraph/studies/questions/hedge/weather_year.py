@@ -8,7 +8,6 @@ from hubgraph.solver.design.master import Master
 from hubgraph.solver.design.operation import Operation
 from hubgraph.solver.design.split import Split
 from hubgraph.solver.design.step import is_schedule
-from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.problem import Problem, Solution, Status
 from hubgraph.solver.scaling import Scales
 from hubgraph.solver.search import Solver
@@ -66,7 +65,8 @@ class WeatherYear:
         problem, x = self.split.problem, self._held
         if x is None or is_schedule(problem, self._running()[0], self.split, x):
             return x
-        held, solver = self.case.held_to(self.case.decisions().at(x)), self._solver()
+        # Cold, so that presolve makes bounds of the sizes. The last basis belongs to another design.
+        held, solver = self.case.held_to(self.case.decisions().at(x)), Solver(self.settings)
         found: Solution | None = solver.solve(held)
         if found is None or found.x is None:
             found = solver.polish(held, x)
@@ -75,7 +75,7 @@ class WeatherYear:
     def under(self, decisions: Floats) -> Solution:
         held = self.case.held_to(decisions)
         found = self._best(held, None) if held.matrix is self.case.problem.matrix else None
-        return audited(self.case, found or self._solver().solve(held))
+        return audited(self.case, found or Solver(self.settings).solve(held))
 
     def with_foresight(self, start: Floats | None) -> Solution | None:
         """`start` is a good design. With none, its optimum is not wanted."""
@@ -104,10 +104,3 @@ class WeatherYear:
             if found.gap <= max(self.settings.gap, gap):
                 return found
         return None
-
-    def _solver(self) -> Solver:
-        """Warm for the whole problem at a fixed design."""
-        solver = Solver(self.settings)
-        assert isinstance(solver.engine.inner, HighsEngine)
-        solver.engine.inner.start_from(self._running()[1].basis())
-        return solver
