@@ -1,11 +1,9 @@
 """The district heating plant's best schedule within a time limit, by flixopt."""
 
-import json
-import math
-
 import flixopt as fx
 import pandas as pd
 from arguments import dispatch_arguments
+from timed_search import print_best
 
 
 def fuel(bus: str, least: float, most: float, start_cost: float) -> fx.Flow:
@@ -61,17 +59,7 @@ def build(profiles: pd.DataFrame) -> fx.FlowSystem:
 def main() -> None:
     options = dispatch_arguments(__doc__)
     model = build(pd.read_csv(options.profiles)).model
-    model.solve(
-        solver_name="highs",
-        io_api="direct",
-        mip_rel_gap=options.gap,
-        time_limit=options.time_limit,
-        threads=1,
-        output_flag=False,
-    )
-    info = model.solver_model.getInfo()
-    cost = info.objective_function_value
-    print(json.dumps({"total_cost": cost if math.isfinite(cost) else None, "gap": info.mip_gap}))
+    print_best(model, options.gap, options.time_limit)
 
 
 if __name__ == "__main__":

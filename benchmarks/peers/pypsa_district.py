@@ -1,11 +1,9 @@
 """The district heating plant's best schedule within a time limit, by PyPSA."""
 
-import json
-import math
-
 import pandas as pd
 import pypsa
 from arguments import dispatch_arguments
+from timed_search import print_best
 
 HOURS = 0.25
 KEPT = 0.999**HOURS
@@ -69,17 +67,7 @@ def main() -> None:
     network = build(pd.read_csv(options.profiles))
     model = network.optimize.create_model(include_objective_constant=False)
     limit_charge(network)
-    model.solve(
-        solver_name="highs",
-        io_api="direct",
-        mip_rel_gap=options.gap,
-        time_limit=options.time_limit,
-        threads=1,
-        output_flag=False,
-    )
-    info = model.solver_model.getInfo()
-    cost = info.objective_function_value
-    print(json.dumps({"total_cost": cost if math.isfinite(cost) else None, "gap": info.mip_gap}))
+    print_best(model, options.gap, options.time_limit)
 
 
 if __name__ == "__main__":
