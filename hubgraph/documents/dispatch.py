@@ -66,6 +66,8 @@ class Charge(TypedDict):
     periods: list[ChargedPeriod]
     in_window: NotRequired[list[int]]
     """For a peak with a window: 1 in each step that counts."""
+    arrears: NotRequired[float]
+    """In a re-plan: the part of the first period's cost that a ratchet added to periods that were over."""
 
 
 class ResponseEffect(TypedDict):

@@ -20,6 +20,9 @@ class PeakState(TypedDict, total=False):
     """The peaks of the periods before, the latest last."""
     ratchet: float
     """The highest power so far in the ratchet's window."""
+    billed: float
+    prices: list[float]
+    """The highest power in that window that the `earlier` periods were charged for, and their prices."""
 
 
 class BlockState(TypedDict, total=False):

@@ -10,6 +10,7 @@ from hubgraph.model.components.piecewise import piecewise_cost
 from hubgraph.model.horizon import Horizon
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints, Mask, Period, spans, sums_by
+from hubgraph.topology.arrears import Arrears
 from hubgraph.topology.hub import Link
 from hubgraph.topology.schema.tariffs import Peak, PeaksBefore, Ratchet
 
@@ -31,6 +32,9 @@ class TariffBlock(EdgeBlock):
         edge, horizon = link.edge, self.horizon
         for name, peak in edge.peak_charges(horizon.axis).items():
             PeakBlock.once(self, f"{link.name}: {name}", solph_ends(self, link), link, name, peak)
+            if arrears := Arrears.of(peak, peak_state(self.hub.state, link.name, name)):
+                subject = f"{link.name}: {name}, earlier periods"
+                ArrearsBlock.once(self, subject, solph_ends(self, link), link, name, peak.ratchet, arrears)
         if edge.blocks:
             self._charge_blocks(link)
         if standing := edge.standing_charge:
@@ -132,6 +136,39 @@ class PeakBlock(HubBlock):
             self.require("ratchet", charged >= highest.repeated(len(charged)) * spec.share, steps=self.due)
 
 
+class ArrearsBlock(HubBlock):
+    """
+    In a re-plan, a ratchet's window still sets the charge of each period q that is over.
+
+        highest >= flow[t], for each t in the ratchet's window
+        charged[q] >= share highest, and at least the peak of q
+        cost = sum over q of piecewise(charged[q]) - what the earlier plan charged for them
+    """
+
+    def build(self, link: Link, name: str, spec: Ratchet, arrears: Arrears) -> None:
+        horizon, flow = self.horizon, self.flow_of(link)
+        assert spec.window
+        last = np.flatnonzero(spec.window.steps).max(initial=0, keepdims=True) - horizon.start
+        if last[0] < 0:
+            return
+        so_far = peak_state(horizon.state, link.name, name).get("ratchet", 0.0)
+        steps, least = last.repeat(len(arrears.peaks)), arrears.charged(so_far)
+        charged = self.variable("charged_peak", lower=least, steps=steps)
+        if (inside := horizon.cut(spec.window.steps)).any():
+            highest = self.variable("ratchet_peak", steps=np.flatnonzero(inside)[-1:])
+            self.require("under_ratchet", flow <= highest.repeated(horizon.size), where=inside)
+            self.require("ratchet", charged >= highest.repeated(len(charged)) * spec.share, steps=steps)
+
+        def reach() -> tuple[Floats, Floats]:
+            limit = _over_axis(horizon, self.finite_limit(link, self.limit_of(link)))
+            return least, arrears.charged(spec.highest(limit, so_far))
+
+        cost = piecewise_cost(self, charged, arrears.curve, steps, reach).total() - arrears.paid
+        owed = _OwedInArrears(spec, arrears, horizon, so_far, flow) if arrears.curve.falls else None
+        # A whole plan settles them at once, so that a later one starts from what this one charged.
+        self.pay_lump("peak", link.node, cost, last * (not horizon.is_whole), exact=owed)
+
+
 def _over_axis(horizon: Horizon, flow: Floats) -> Floats:
     """With nothing outside the horizon's steps."""
     return np.pad(flow, (horizon.start, horizon.axis.steps - horizon.stop))
@@ -150,3 +187,16 @@ class _OwedForPeaks:
     def __call__(self, columns: Floats) -> Floats:
         axis, flow = self.horizon.axis, _over_axis(self.horizon, self.flow.at(columns))
         return self.spec.curve(axis).cost(self.spec.charged(axis, flow, self.before))[self.periods]
+
+
+@dataclass(frozen=True)
+class _OwedInArrears:
+    spec: Ratchet
+    arrears: Arrears
+    horizon: Horizon
+    so_far: float
+    flow: Linear
+
+    def __call__(self, columns: Floats) -> Floats:
+        flow = _over_axis(self.horizon, self.flow.at(columns))
+        return np.array([self.arrears.owed(self.spec.highest(flow, self.so_far))])

@@ -21,7 +21,9 @@ def tariff(audit: Auditor, edge: Carried) -> None:
         )
         audit.owe("peak", edge.node, keys.peak_price, highest, audit.power)
     for name, peak in keys.peaks.items():
-        _peak(audit, edge, peak, audit.before("peaks", edge.name, name) or PeakState())
+        before = audit.before("peaks", edge.name, name) or PeakState()
+        _peak(audit, edge, peak, before)
+        _arrears(audit, edge, peak, before)
     if keys.blocks:
         period = keys.blocks.period
         energies = audit.sums(period, edge.flow * audit.dt, "energies", edge.name, period)
@@ -48,6 +50,22 @@ def _peak(audit: Auditor, edge: Carried, keys: Peak, before: PeakState) -> None:
         if keys.price is not None:
             audit.owe("peak", edge.node, keys.price[first], charged, audit.power)
         _owe_by_tier(audit, "peak", edge.node, keys.tiers or [], first, charged, audit.power)
+
+
+def _arrears(audit: Auditor, edge: Carried, keys: Peak, before: PeakState) -> None:
+    """Each period that is over is charged anew, and gets back what it was charged."""
+    earlier, prices = before.get("earlier", []), before.get("prices", [])
+    widths = [tier.width or math.inf for tier in keys.tiers] if keys.tiers else [math.inf]
+    if not (keys.ratchet and keys.ratchet.window) or len(prices) != len(earlier) * len(widths):
+        return
+    so_far = before.get("ratchet", 0.0)
+    now, then = _ratcheted(keys, edge.flow, [], so_far), keys.ratchet.share * before.get("billed", so_far)
+    for sign, least in ((1, now), (-1, then)):
+        for period, peak in enumerate(earlier):
+            left = max(peak, least)
+            for price, width in zip(prices[period * len(widths) :], widths, strict=False):
+                audit.owe("peak", edge.node, sign * price, min(left, width), audit.power)
+                left -= min(left, width)
 
 
 def _ratcheted(keys: Peak, flow: Floats, earlier: list[float], highest: float) -> float:

@@ -92,6 +92,7 @@ def form_of(hub: Hub) -> Form:
     temperature = read.number("temperature", Range(-273.15))
     unit = {"on": _flag, "duration": read.hours, "may_switch": _flag, "starts": read.count}
     peak = {"peak": _or_null(highest), "earlier": read.numbers("power", NOT_NEGATIVE), "ratchet": highest}
+    peak |= {"billed": highest, "prices": read.numbers("money_per_power", NOT_NEGATIVE)}
     levels = {name: read.level(own.known_capacity) for name, own in stores.items()}
     form: Form = {
         "levels": levels,

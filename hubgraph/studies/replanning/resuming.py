@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubgraph.documents.state import State, UnitState
+from hubgraph.documents.state import State, UnitState, peak_state
 from hubgraph.series.axis import Floats
 from hubgraph.studies.replanning.rewriting import Edits, from_step
 from hubgraph.studies.replanning.under_way import resume_responses, resume_vehicles
+from hubgraph.topology.arrears import Arrears
 from hubgraph.topology.document import KeyPath
 from hubgraph.topology.flow_limits import rating
 from hubgraph.topology.hub import Hub, Link
@@ -32,6 +33,7 @@ def resumed(whole: Hub, first: int, state: State) -> Hub:
         _building(edits, name, building)
     for link in hub.links:
         _edge(edits, link, is_cut=first > 0)
+        _peaks(edits, link)
     for name, grid in hub.of_type(Grid):
         _grid(edits, name, grid, is_cut=first > 0)
     resume_responses(edits, whole, first)
@@ -127,6 +129,24 @@ def _edge(edits: Edits, link: Link, *, is_cut: bool) -> None:
         power = _last_power(edits, link.name, link.path, edge, (least, most), is_cut)
     if edge.commitment and unit and given:
         _unit(edits, link, edge.commitment, unit, power)
+
+
+def _peaks(edits: Edits, link: Link) -> None:
+    for name, spec in link.edge.peaks.items():
+        reached, path = peak_state(edits.hub.state, link.name, name), (*link.path, "peaks", name)
+        if not (spec.ratchet and spec.ratchet.window):
+            continue
+        if arrears := Arrears.of(spec, reached):
+            count = len(arrears.peaks)
+            periods = f"the {spec.period} that is" if count == 1 else f"the {count} {spec.period}s that are"
+            edits.note(
+                path,
+                f"{periods} over paid for {arrears.billed:g} {edits.hub.units.power} in the ratchet's "
+                "window. Any difference that this plan makes to that is in its first period's cost.",
+            )
+        elif any(reached.get("prices", [])):
+            message = "the state's `prices` are not one for each tier of each `earlier` period"
+            edits.warn(path, f"{message}, so those periods count as settled.")
 
 
 def _may_be_sized(edge: Edge) -> bool:

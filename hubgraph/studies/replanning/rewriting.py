@@ -66,6 +66,10 @@ class Edits:
         fault = self.hub.origin.fault(path, message)
         self._remarks.append(Remark(fault.message, fault.place, fault.path))
 
+    def note(self, path: KeyPath, message: str) -> None:
+        self.warn(path, message)
+        self._remarks[-1] = replace(self._remarks[-1], is_warning=False)
+
     def made(self) -> Hub:
         def change(entry: Any, below: Any) -> Any:
             below = self._others.get(id(entry), below)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hubgraph.documents.dispatch import DispatchDocument
-from hubgraph.documents.state import State
+from hubgraph.documents.state import State, peak_state
 from hubgraph.errors import InputError
 from hubgraph.model.horizon import Key
 from hubgraph.series.axis import Floats, TimeAxis
@@ -196,8 +196,10 @@ def _leave_horizon(state: State, hub: Hub, *, is_new: bool) -> None:
         state["carbon"] = {}
     for link in hub.links:
         for name, peak in link.edge.peak_charges(hub.axis).items():
-            if peak.period == "horizon" and name in (peaks := state.get("peaks", {}).get(link.name, {})):
-                peaks[name]["peak"] = None
+            reached = peak_state(state, link.name, name)
+            reached.pop("prices", None)
+            if peak.period == "horizon" and reached:
+                reached["peak"] = None
     for name, responses in state.get("responses", {}).items():
         demand = hub.nodes[name]
         assert isinstance(demand, Demand)

@@ -9,6 +9,7 @@ from hubgraph.documents.state import State, energy_so_far, peak_state
 from hubgraph.series.axis import Floats, Period, TimeAxis, spans, sums_by
 from hubgraph.solver.compiled import Schedule
 from hubgraph.studies.results.documents import listed
+from hubgraph.topology.arrears import Arrears
 from hubgraph.topology.hub import Hub, Link
 from hubgraph.topology.schema.edges import SHORT_PEAK
 from hubgraph.topology.schema.tariffs import PeaksBefore
@@ -40,11 +41,14 @@ def _of_edge(axis: TimeAxis, state: State, link: Link, flow: Floats) -> Iterator
         return {"account": account, "period": period, "periods": periods}
 
     for name, peak in link.edge.peak_charges(axis).items():
-        before = PeaksBefore.of(peak_state(state, link.name, name))
+        before = PeaksBefore.of(reached := peak_state(state, link.name, name))
         power = peak.charged(axis, flow, before)
         own = charge(
             "peak", peak.period, peak.measured(axis, flow, before), power, peak.curve(axis).cost(power)
         )
+        if peak.ratchet and (arrears := Arrears.of(peak, reached)):
+            own["arrears"] = arrears.owed(peak.ratchet.highest(flow, before.ratchet))
+            own["periods"][0]["cost"] += own["arrears"]
         if peak.window:
             own["in_window"] = peak.window.steps.astype(int).tolist()
         yield name, own

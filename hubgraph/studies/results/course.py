@@ -7,7 +7,7 @@ import numpy as np
 
 from hubgraph.documents.state import energy_so_far, peak_state, response_state
 from hubgraph.model.horizon import Key
-from hubgraph.series.axis import Floats, Period
+from hubgraph.series.axis import Floats, Ints, Period
 from hubgraph.studies.results.tracks import (
     ABSENT,
     NULL,
@@ -17,6 +17,7 @@ from hubgraph.studies.results.tracks import (
     running_max,
     running_sum,
 )
+from hubgraph.topology.arrears import Arrears
 from hubgraph.topology.hub import Hub, Link
 from hubgraph.topology.schema.building import Building
 from hubgraph.topology.schema.edges import Commitment, Edge
@@ -117,6 +118,19 @@ class Course:
         yield Track((*path, "earlier"), every, (firsts, ends))
         if window := spec.ratchet.window:
             yield Track((*path, "ratchet"), running_max(flow * window.steps, periods * 0, before.ratchet))
+            yield from self._unsettled(path, spec, spec.ratchet.highest(flow, before.ratchet), before, ends)
+
+    def _unsettled(
+        self, path: Path, spec: Peak, highest: float, before: PeaksBefore, counts: Ints
+    ) -> Iterator[Track]:
+        """What lets a re-plan charge the periods that are over anew. The horizon's end settles them."""
+        axis, counts = self.hub.axis, np.append(counts[:-1], 0)
+        arrears = Arrears.of(spec, peak_state(self.hub.state, *path[1:]))
+        own = spec.curve(axis).prices * spec.is_charged(axis, before)
+        earlier = arrears.curve.prices if arrears else np.zeros((len(own), len(before.earlier)))
+        yield Track((*path, "prices"), np.hstack((earlier, own)).T.ravel(), (counts * 0, counts * len(own)))
+        billed = np.where(self._points == 0, arrears.billed if arrears else highest, highest)
+        yield Track((*path, "billed"), np.where(counts > 0, billed, ABSENT))
 
     def _grid(self, name: str, spec: Grid) -> Iterator[Track]:
         flows = (self.series["flow", edge] * sign for edge, sign in self.hub.exchange(name).items())

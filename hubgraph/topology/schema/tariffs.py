@@ -54,6 +54,10 @@ class Ratchet(Section):
     )
     window: Window | None = doc("Of the highest power in this window, anywhere in the horizon.", None)
 
+    def highest(self, flow: Floats, so_far: float) -> float:
+        """In its window, for a flow over the whole axis."""
+        return so_far if self.window is None else float(flow[self.window.steps].max(initial=so_far))
+
     def findings(self, axis: TimeAxis) -> Iterator[Finding]:
         if (self.months is None) == (self.window is None):
             yield (), "give either `months` (that many earlier ones) or `window` (anywhere in the horizon)."
@@ -116,7 +120,7 @@ class Peak(Section):
         if ratchet is None:
             return measured
         if ratchet.window is not None:
-            others = np.full(len(measured), flow[ratchet.window.steps].max(initial=before.ratchet))
+            others = np.full(len(measured), ratchet.highest(flow, before.ratchet))
         else:
             outside = before.earlier[: max(len(before.earlier) - before.period, 0)]
             every, back = np.concatenate((outside, measured)), ratchet.months or 0

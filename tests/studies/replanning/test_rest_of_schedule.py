@@ -20,7 +20,7 @@ def every_feature(random):
     hub = random_hubs.make(random, steps, hours)
     hub["time"]["start"] = random.choice(["2025-01-31", "2025-01-31 12:00"])
     nodes, some = hub["nodes"], lambda **options: random_hubs._some(random, **options)
-    ratchet = random.choice([{"share": 0.8, "months": 2}, None])
+    ratchet = random.choice([{"share": 0.8, "months": 2}, {"share": 0.9, "window": "00:00-12:00"}, None])
     nodes["grid"]["import"] |= some(
         peaks={"day": {"price": 1, "window": "08:00-20:00", "floor": 3, "ratchet": ratchet}},
         blocks={"tiers": [{"width": 100, "price": 0.3}, {"price": random.choice([0.1, 0.6])}]},
