@@ -65,6 +65,11 @@ class Cutter:
     def of(cls, problem: Problem) -> "Cutter":
         return cls(problem, problem.matrix.as_linear())
 
+    def alone(self, inside: Mask) -> Problem:
+        """The stretch with no costs, and without the rows that leave it."""
+        part = self.priced(inside, np.zeros(len(self.problem.row_lower)))
+        return replace(part, cost=np.zeros(len(part.cost)))
+
     def priced(self, inside: Mask, duals: Floats) -> Problem:
         """The stretch alone, with the rows that leave it in its objective."""
         own, rows = self._own_terms(inside)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,10 +10,9 @@ import pytest
 import hubgraph
 from hubgraph.solver import stopping
 from hubgraph.solver.design import step
-from hubgraph.solver.design.master import Master
-from hubgraph.solver.design.operation import Operation
+from hubgraph.solver.design.rounds import Rounds
+from hubgraph.solver.design.runner import Runner
 from hubgraph.solver.design.split import Split
-from hubgraph.solver.scaling import Scales
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.dispatch import compile_hub, dispatch
@@ -196,8 +196,15 @@ def test_one_design_for_weighted_operations():
     hubs = [peaker(), peaker()]
     hubs[1]["nodes"]["grid"]["import"]["price"] = 5
     splits = [Split.of(compile_hub(load(hub)).problem) for hub in hubs]
-    operations = [Operation(split, Scales(split.problem), Settings()) for split in splits]
-    master = Master.weighted(splits[0].design(), [0.5, 0.5], 1e-6, Solver(Settings(gap=0)).solve)
-    status = master.run(lambda *asked: [own.at(*asked) for own in operations], lambda _: None)
-    assert status == "optimal"
-    assert master.best.cost == pytest.approx(107 * 41 + 7260 + 3 * 91)
+    runners = [Runner(split, Settings(), lambda own: Solver(own).solve) for split in splits]
+    design = splits[0].design()
+    problem = replace(design.with_columns(2, lower=-np.inf)[0], cost=np.append(design.cost, [0.5, 0.5]))
+
+    def ask(method, tasks):
+        return list(map(method, runners, tasks))
+
+    places = [np.arange(len(design.cost))] * 2
+    found = Rounds(problem, places, ask, runners[0].searches, Settings(gap=1e-6)).run()
+    costs = [own.split.problem.objective_at(own.schedule) for own in runners]
+    assert found.status == "optimal"
+    assert found.bound == pytest.approx(np.mean(costs)) == pytest.approx(107 * 41 + 7260 + 3 * 91)

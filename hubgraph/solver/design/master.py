@@ -1,5 +1,6 @@
 """The search for a design: cutting planes under the running costs, and short steps between designs."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,10 @@ from hubgraph.series.axis import Floats
 from hubgraph.solver.design.cuts import Cut
 from hubgraph.solver.design.split import unit_prices
 from hubgraph.solver.design.stride import Level, TrustRegion
+from hubgraph.solver.highs import HighsEngine
 from hubgraph.solver.problem import Problem, Solution, Status
+from hubgraph.solver.scaling import ScaledEngine
+from hubgraph.solver.stopping import Settings, silently
 from hubgraph.solver.tolerances import DUST, FAR, PROOF_NOISE
 
 Operations = Callable[[Floats, float], Sequence[Cut | Status]]
@@ -28,9 +32,12 @@ class Costed:
     design: Floats
     cost: float
 
+    def gap(self, bound: float) -> float:
+        return Solution("feasible", None, self.cost, bound).gap
+
 
 def _gap(known: Costed | None, bound: float) -> float:
-    return np.inf if known is None else Solution("feasible", None, known.cost, bound).gap
+    return np.inf if known is None else known.gap(bound)
 
 
 class Master:
@@ -59,12 +66,16 @@ class Master:
         self._centre: Costed | None = None
         """The cheapest design known, with its rent."""
 
-    @classmethod
-    def weighted(cls, design: Problem, weights: Sequence[float], gap: float, solve: Solve) -> "Master":
-        """For the design's own cost plus a weighted sum of running costs."""
-        wider, _ = design.with_columns(len(weights), lower=-np.inf)
-        problem = replace(wider, cost=np.concatenate((design.cost, weights)))
-        return cls(problem, len(design.cost), len(weights), gap, solve)
+    def afresh(self, gap: float) -> "Master":
+        """With the same planes and no design known, for operations that have become dearer."""
+        other = copy.copy(self)
+        other.best, other._centre, other._gap = None, None, gap
+        other._has_plane, other._region, other._level = copy.deepcopy(
+            (self._has_plane, self._region, self._level)
+        )
+        if self.best is not None:
+            other._level.begin(np.inf, abs(self.best.cost))
+        return other
 
     @property
     def gap(self) -> float:
@@ -154,6 +165,8 @@ class Master:
 
     def learn(self, answers: Sequence[tuple[int, Floats, Cut]]) -> None:
         """Each is an operation's number, a design, and what it answered, perhaps to another master."""
+        if not answers:
+            return
         planes = []
         for index, design, cut in answers:
             if cut.fit is not None and not self._has_plane[index]:
@@ -164,6 +177,8 @@ class Master:
             plane = ((Linear.of(self._design) - design) * slopes).total() + cut.value
             planes.append(plane if cut.fit is None else plane - Linear.of(self._running[[index]]))
             self._has_plane[index] |= cut.fit is not None
+            if cut.fit is None:
+                self._plain = self._plain.with_rows(plane <= 0)
         self._model = self._model.with_rows(Linear.stack(planes) <= 0)
 
     def _measure(self, column: int, cost: float) -> None:
@@ -179,7 +194,9 @@ class Master:
         fits = [cut.fit for cut in cuts if cut.fit is not None]
         if len(fits) < len(cuts):
             return False
-        tried = self._cheapest(self._as_now(self._plain), design, design, [cut.value for cut in cuts])
+        tried = self._cheapest(
+            self._as_now(self._plain), design, (design, design), [cut.value for cut in cuts]
+        )
         if tried is not None:
             centre = self._centre
             if centre is not None:
@@ -187,7 +204,7 @@ class Master:
             if centre is None or tried.cost < centre.cost:
                 self._centre = tried
         least, most = np.max([fit.least for fit in fits], axis=0), np.min([fit.most for fit in fits], axis=0)
-        fitted = self._cheapest(self._plain, least, most, [fit.cost for fit in fits])
+        fitted = self._cheapest(self._plain, design, (least, most), [fit.cost for fit in fits])
         if fitted is None or (self.best is not None and self.best.cost <= fitted.cost):
             return False
         self.best = fitted
@@ -195,7 +212,13 @@ class Master:
             self._centre = fitted
         return True
 
-    def _cheapest(self, plain: Problem, least: Floats, most: Floats, running: list[float]) -> Costed | None:
+    def _cheapest(
+        self, plain: Problem, asked: Floats, ends: tuple[Floats, Floats], running: list[float]
+    ) -> Costed | None:
         costs = np.array(running)
-        found = self._solve(plain.within(self._design, least, most).within(self._running, costs, costs))
+        problem = plain.within(self._design, *ends).within(self._running, costs, costs)
+        if (found := self._solve(problem)).x is None and found.was_stopped:
+            # The round's schedules are made, and would otherwise be lost.
+            engine = ScaledEngine(HighsEngine(Settings(), silently))
+            found = engine.relaxed(problem.with_integers_at(asked), to_the_end=True)
         return None if found.x is None else Costed(found.x[self._design], found.objective)

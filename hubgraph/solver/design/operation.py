@@ -36,7 +36,7 @@ class Operation:
         whole = scales.as_relaxed(split.problem)
         whole = scales.scaled(scales.without_far_bounds(whole) or whole, scales.linear_rows)
         self._money = scales.objective(split.problem)[1]
-        self._reduced = reduced = Reduction.of(whole, split.columns, split.rows, FEASIBLE)
+        self._reduced = self._free = reduced = Reduction.of(whole, split.columns, split.rows, FEASIBLE)
         self._width = width = len(reduced.problem.cost)
 
         ceilings = reduced.ceilings.moving
@@ -108,11 +108,14 @@ class Operation:
         return Cut(found.objective * self._money, gradient, fit)
 
     def hold(self, columns: Ints, values: Floats) -> None:
-        """From now on, keep these columns of the whole problem at these values. Cuts are then no bounds."""
+        """Until `release`, keep these of the whole's columns at these values. No cut is then a bound."""
         reduced = self._reduced
         own = reduced.columns[columns]
         held = (values / self._scales.column_units[columns] - own.constant)[own.rows] / own.coefficients
         self._reduced = replace(reduced, problem=reduced.problem.within(own.variables, held, held))
+
+    def release(self) -> None:
+        self._reduced = self._free
 
     def _trim(self, is_used: Mask) -> None:
         """Keep for rent only the sizes that the first and smallest design lacked, as each slows a solve."""

@@ -7,18 +7,23 @@ from dataclasses import replace
 from hubgraph.series.axis import Floats
 from hubgraph.solver.design.split import Split
 from hubgraph.solver.problem import Solution
+from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.parallel.residents import Residents, settle
 from hubgraph.studies.questions.hedge.conflict import no_plan
 from hubgraph.studies.questions.hedge.decisions import Case
 from hubgraph.studies.questions.hedge.plan import Plan, StackedSearch
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.scenario_tasks import Crew, under_decisions, with_foresight
-from hubgraph.studies.questions.hedge.sizing import sized_plan, splits_of
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, audited, under_decisions, with_foresight
+from hubgraph.studies.questions.hedge.sizing import sized_plan, split_of, splits_of
 from hubgraph.studies.questions.hedge.weather_year import WeatherYear
 
 _MOST_STACKED = 200_000
-"""Columns. Beyond that, a stacked problem is tried only if there is no plan, or a time limit."""
+"""Columns. Beyond that, whole problems are searched only if there is no plan, or a time limit."""
+
+
+def _is_thorough(cases: Sequence[Case], settings: Settings) -> bool:
+    return settings.time_limit is not None or sum(len(case.problem.cost) for case in cases) <= _MOST_STACKED
 
 
 class Method:
@@ -31,6 +36,9 @@ class Method:
     def until(self, share: float) -> None:
         """What follows must end by this share of any time limit."""
         self.settings = replace(self.settings, time_limit=self._whole_time and self._whole_time * share)
+
+    def alone(self, base: Case) -> Solution:
+        return audited(base, Solver(self.settings).solve(base.problem))
 
     def under(self, decisions: Floats) -> Sequence[Solution | None]:
         shared = (self.settings, decisions)
@@ -63,6 +71,11 @@ class CuttingPlanes(Method):
         super().until(share)
         self._years.ask(WeatherYear.until, [self.settings.time_limit] * len(self.cases))
 
+    def alone(self, base: Case) -> Solution:
+        if _is_thorough(self.cases, self.settings) or (split := split_of(base)) is None:
+            return super().alone(base)
+        return WeatherYear(base, split, self.settings, is_thorough=False).best(base.problem, None)
+
     def under(self, decisions: Floats) -> Sequence[Solution | None]:
         self.crew.progress("Keeping the base's sizes", 0, 0)
         return self._years.ask(WeatherYear.under, [decisions] * len(self.cases))
@@ -70,9 +83,7 @@ class CuttingPlanes(Method):
     def plan(self, objective: Objective, known: Plan | None) -> Plan:
         cases, settings, progress = self.cases, self.settings, self.crew.progress
         found = sized_plan(cases, self._splits, self._years, objective, settings, progress)
-        may_stack = (
-            settings.time_limit is not None or sum(len(case.problem.cost) for case in cases) <= _MOST_STACKED
-        )
+        may_stack = _is_thorough(cases, settings)
         if isinstance(found, Solution):
             if found.was_stopped and known is not None:
                 return replace(known, proof=found)
@@ -81,6 +92,8 @@ class CuttingPlanes(Method):
             if known is not None and not may_stack and found.status == "unknown":
                 return replace(known, proof=replace(found, status="feasible"))
             return super().plan(objective, known)
+        if known is not None and known.value(cases, objective) < found.value(cases, objective):
+            found = replace(known, proof=found.proof)
         if found.gap(cases, objective) <= settings.gap or found.proof.was_stopped:
             return found
         # The cutting planes relax on/off choices, which the stacked problem does not.
@@ -99,6 +112,7 @@ def method_for(cases: Sequence[Case], settings: Settings, crew: Crew) -> Iterato
     if (splits := splits_of(cases, settings)) is None:
         yield Method(cases, settings, crew)
         return
-    years = [WeatherYear(case, split, settings) for case, split in zip(cases, splits, strict=True)]
+    is_thorough = _is_thorough(cases, settings)
+    years = [WeatherYear(*own, settings, is_thorough=is_thorough) for own in zip(cases, splits, strict=True)]
     with settle(crew.workers, years) as residents:
         yield CuttingPlanes(cases, settings, crew, splits, residents)

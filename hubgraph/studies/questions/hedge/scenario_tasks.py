@@ -65,7 +65,7 @@ def audited(case: Case, found: Solution) -> Solution:
         audit(case.future.hub, schedule)
     except AuditError as error:
         raise AuditError(f'the scenario "{case.name}": {error}') from None
-    return Solution(found.status, found.x, schedule.total("cost"))
+    return Solution(found.status, found.x, schedule.total("cost"), found.bound)
 
 
 def with_foresight(settings: Settings, task: tuple[Case, Floats | None]) -> Solution | None:

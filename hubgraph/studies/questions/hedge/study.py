@@ -11,7 +11,6 @@ from hubgraph.model.horizon import Key
 from hubgraph.solver.compiled import Schedule
 from hubgraph.solver.findings import Findings
 from hubgraph.solver.problem import Solution
-from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.audit.agreement import audit_agreement
 from hubgraph.studies.failure.explanation import stopped
@@ -20,7 +19,7 @@ from hubgraph.studies.questions.hedge.decisions import Case, alike
 from hubgraph.studies.questions.hedge.methods import method_for
 from hubgraph.studies.questions.hedge.plan import Plan
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.scenario_tasks import Crew, audited, case_of, summary_of
+from hubgraph.studies.questions.hedge.scenario_tasks import Crew, case_of, summary_of
 from hubgraph.studies.questions.hedge.worth import Outcomes, base_plan, foreseeing, keeping_base
 from hubgraph.studies.results.documents import document, listed
 from hubgraph.topology.futures import Future, futures, notes_on, refuse_other_starts
@@ -50,7 +49,7 @@ def hedge(hub: Hub, settings: Settings, workers: Workers, progress: Progress) ->
         with method_for(cases, settings, crew) as method:
             method.until(_FOR_THE_BASE)
             progress("Solving the hub as written", 0, 0)
-            alone = audited(base, Solver(method.settings).solve(base.problem))
+            alone = method.alone(base)
             kept = keeping_base(base, alone, cases, method)
             method.until(_FOR_THE_PLAN)
             plan = method.plan(objective, Plan(kept.columns, Solution("feasible")) if kept.columns else None)

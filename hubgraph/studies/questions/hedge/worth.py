@@ -41,6 +41,16 @@ class Outcomes:
         found = [own and replace(own, objective=min(own.objective, cost)) for own, cost in pairs]
         return replace(self, found=found)
 
+    def with_doubts(self, subject: str) -> "Outcomes":
+        """With a note, if a search ended before its gap was proven."""
+        gaps = [own.gap for own in self.found if own and own.status == "feasible"]
+        if not gaps:
+            return self
+        within = (
+            f"only within {max(gaps):.2%} of the least" if max(gaps) < 1 else "to be possible, but no more"
+        )
+        return replace(self, notes=[*self.notes, f"{subject} are proven {within}."])
+
     def failing(self, cases: Sequence[Case]) -> list[str]:
         pairs = zip(cases, self.found, strict=True)
         return [case.name for case, own in pairs if own and own.status == "infeasible"]
@@ -61,7 +71,7 @@ def keeping_base(base: Case, alone: Solution, cases: Sequence[Case], method: Met
     kept = Outcomes(method.under(replace(base, keys=cases[0].keys).decisions().at(alone.x)))
     if kept.costs is None and not kept.failing(cases):
         return Outcomes(kept.found, [f"{_UNKNOWN}: not every scenario was solved under them."])
-    return kept
+    return kept.with_doubts("The scenarios' costs under the base's decisions")
 
 
 def base_plan(kept: Outcomes, cases: Sequence[Case], objective: Objective) -> BasePlan:
@@ -80,7 +90,7 @@ def foreseeing(
     solved = method.with_foresight([None if known else x for known, x in zip(is_known, planned, strict=True)])
     found = Outcomes([alone if known else own for known, own in zip(is_known, solved, strict=True)])
     if found.costs is not None:
-        return found
+        return found.with_doubts("The scenarios' costs with perfect foresight")
     why = "not every scenario was solved on its own"
     for case, own in zip(cases, found.found, strict=True):
         if own and own.status == "unbounded":
