@@ -57,6 +57,22 @@ def site(prices, load, *, time=None, top=None, **nodes):
     }
 
 
+def waste_heat(power):
+    """Ten days. For four hours this much heat must go, to a cooler at 10 a unit or a tank that takes 10.
+
+    By charging and discharging at once, the tank could burn it all.
+    """
+    hours, edge = [power * (108 <= hour < 112) for hour in range(240)], {"max": 100, "efficiency": 0.5}
+    return {
+        "buses": ["heat"],
+        "nodes": {
+            "waste": {"type": "source", "bus": "heat", "min": hours, "max": hours},
+            "cooler": {"type": "sink", "bus": "heat", "size": {"cost": 10, "max": 50}},
+            "tank": {"type": "storage", "bus": "heat", "capacity": 5, "charge": edge, "discharge": edge},
+        },
+    }
+
+
 def run(*arguments):
     """The command line, in this process. A traceback fails the test."""
     return CliRunner().invoke(command_line, list(map(str, arguments)), catch_exceptions=False)

@@ -16,7 +16,7 @@ from hubgraph.solver.design.split import Split
 from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.dispatch import compile_hub, dispatch
-from support import load, site
+from support import load, site, waste_heat
 
 STEPS = 120
 
@@ -177,6 +177,13 @@ def test_a_store_does_not_burn_energy_at_negative_prices(monkeypatch):
     monkeypatch.setattr(step, "LEAST_HEIGHT", np.inf)
     assert rounds(said)
     assert split["total_cost"] == pytest.approx(answered(hub)[0]["total_cost"], rel=2e-4)
+
+
+def test_no_size_depends_on_a_store_that_burns_heat():
+    """The cooler takes 30 in four hours. The rounds prove that, with no search of the whole."""
+    result, said = answered(waste_heat(10))
+    assert (result["status"], result["sizes"]) == ("optimal", {"heat->cooler": pytest.approx(7.5)})
+    assert said[-2] in rounds(said)
 
 
 def test_a_unit_with_a_least_power_stays_off_below_it():

@@ -57,9 +57,10 @@ class StretchCuts:
         wider = wider.with_rows((Linear.of(sizes) - more + less).equals(wanted))
         distance = ((more + less) * self._prices[is_size]).total()
         nearest = self._search(wider.minimising(distance), duals=True, most_nodes=_MOST_NODES)
-        if nearest.duals is None:
-            return None
         slopes = np.zeros(len(design))
+        if nearest.duals is None:
+            # If no design works, a level plane refuses them all.
+            return Cut(1.0, slopes) if nearest.status == "infeasible" else None
         slopes[is_size] = nearest.duals[len(part.row_lower) : len(wider.row_lower)]
         gained = ((Linear.of(places) - design) * -slopes).total()
         depth = self._search(part.minimising(gained), most_nodes=_MOST_NODES).bound

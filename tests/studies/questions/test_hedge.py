@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hedging import SINK, UNIT, costs, hedge, loads, uncertain
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,33 +15,11 @@ from hubgraph.solver.search import Solver
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.audit.agreement import audit_agreement
 from hubgraph.studies.questions.dispatch import compile_hub
-from hubgraph.studies.questions.hedge import plan, sizing
+from hubgraph.studies.questions.hedge import plan
 from hubgraph.topology.futures import futures
 from support import load, run, site, write
 
 approx = pytest.approx
-UNIT = {"type": "source", "bus": "el", "max": 10, "cost": 1, "commitment": {"min": 6, "running_cost": 10}}
-SINK = {"type": "sink", "bus": "el"}
-
-
-def uncertain(hub, changes, probabilities=None, **keys):
-    """`changes` by scenario. They are as likely as the hub as written, unless `probabilities` say else."""
-    return hub | {
-        "scenarios": changes,
-        "uncertainty": {"scenarios": probabilities or ["base", *changes], **keys},
-    }
-
-
-def loads(**by_name):
-    return {name: {"nodes.load.profile": own} for name, own in by_name.items()}
-
-
-def hedge(hub, **options):
-    return hubgraph.hedge(load(hub), **{"gap": 0} | options)
-
-
-def costs(result, key="total_cost"):
-    return {name: own[key] for name, own in result["scenarios"].items()}
 
 
 def newsvendor(**keys):
@@ -167,55 +146,6 @@ def test_a_large_stack_leaves_exclusive_pairs_to_each_scenario(monkeypatch):
     assert (result.status, result["objective"]) == ("feasible", approx(-15))
     assert 0.09 < result["gap"] <= 0.2
     assert hedge(hub, time_limit=600).status == "optimal"
-
-
-def peaker(**keys):
-    """The base's load falls from 120 to 1, and the other's from 240 to 2."""
-    plant = {"type": "source", "bus": "el", "cost": 1, "size": {"cost": 41}}
-    profile = list(range(120, 0, -1))
-    hub = site(3, profile, plant=plant)
-    return uncertain(hub, loads(double=[2 * own for own in profile]), **keys)
-
-
-def stacked_and_by_planes(hub, monkeypatch, **options):
-    found = []
-    for height in (np.inf, 0):
-        monkeypatch.setattr(sizing, "LEAST_HEIGHT", height)
-        said = []
-        found.append(hedge(hub, gap=1e-7, progress=lambda what, *_, said=said: said.append(what), **options))
-        assert any(what.startswith("Sizing, round") for what in said) == (height == 0)
-    return found
-
-
-def test_one_size_for_all_weather(monkeypatch):
-    """A unit saves 2 an hour, so it pays if it runs 20.5 hours on average: 41 of the larger load's hours."""
-    expected = 41 * 160 + (7260 + 14520 + 2 * sum(range(2, 82, 2))) / 2
-    for result in stacked_and_by_planes(peaker(), monkeypatch, workers=2):
-        assert 158 - 1e-6 <= result["sizes"]["plant->el"] <= 160 + 1e-6
-        assert (result.status, result["objective"]) == ("optimal", approx(expected))
-        assert costs(result, "foresight_cost") == approx({"base": 11780, "double": 23560})
-        assert result["scenarios"]["double"]["base_plan_cost"] == approx(4100 + 14520 + 2 * 4970)
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"uncertainty.risk": {"level": 0.7, "weight": 0.6}},
-        {"nodes.grid.import.peak_price": 20, "nodes.plant.size.unit": 25},
-        {"nodes.grid.import.max": 30},
-        {"nodes.unit": UNIT},
-    ],
-)
-def test_cutting_planes_agree_with_the_stacked_problem(changes, monkeypatch):
-    hub = load(peaker(), changes)
-    results = []
-    for height in (np.inf, 0):
-        monkeypatch.setattr(sizing, "LEAST_HEIGHT", height)
-        results.append(hubgraph.hedge(hub, gap=1e-6))
-    assert [own.status for own in results] == ["optimal"] * 2
-    for key in ("objective", "foresight_cost"):
-        assert results[1][key] == approx(results[0][key], rel=3e-6)
-    assert results[1]["base_plan"]["fails_in"] == results[0]["base_plan"]["fails_in"]
 
 
 @settings(max_examples=5, deadline=None, derandomize=True)
