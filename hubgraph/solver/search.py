@@ -185,9 +185,8 @@ class Solver:
                 return
         if self._is_long(problem) and not findings.is_closed:
             troubled = np.concatenate((undecided, problem.pairs.first[violated]))
-            in_stretches(
-                attempt, relaxed, troubled, Solver(self.settings).solve, self.settings, self.progress
-            )
+            solve = partial(Solver(self.settings).solve, most_nodes=attempt.most_nodes)
+            in_stretches(attempt, relaxed, troubled, solve, self.settings, self.progress)
         if not findings.is_closed and problem.is_stacked:
             branch(attempt, gainful_together(attempt, relaxed, violated))
         elif not findings.is_closed:

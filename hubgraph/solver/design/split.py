@@ -29,7 +29,7 @@ class Split:
     def of(cls, problem: Problem, columns: Ints | None = None) -> "Split":
         """Unless it is given, the design is found from the matrix alone."""
         matrix, width = problem.matrix, len(problem.cost)
-        columns = _design_columns(problem) if columns is None else columns
+        columns = design_columns(problem) if columns is None else columns
         is_design = np.zeros(width, dtype=np.bool_)
         is_design[columns] = True
         is_operated = ~is_design & (problem.lower < problem.upper)
@@ -82,7 +82,7 @@ def _rows_with(matrix: Matrix, columns: Mask) -> Mask:
     return matrix.by_row(np.maximum, columns[matrix.columns].astype(np.float64)) > 0
 
 
-def _design_columns(problem: Problem) -> Ints:
+def design_columns(problem: Problem) -> Ints:
     """The columns in many rows, and those that reach a flow only through them."""
     matrix, width = problem.matrix, len(problem.cost)
     is_free = problem.lower < problem.upper

@@ -116,3 +116,13 @@ def test_rounds_that_end_early_leave_a_plan_and_a_true_gap(cause, status, monkey
     assert result.status == status
     assert result["objective"] <= result["base_plan"]["objective"]
     assert result["gap"] is None or result["objective"] * (1 - result["gap"]) <= 19090 < result["objective"]
+
+
+@pytest.mark.usefixtures("too_large_to_stack")
+def test_a_store_whose_first_level_is_free_is_sized_by_planes():
+    """It carries 5 through each dear hour. A unit more costs 1, and would never be used."""
+    tank = {"type": "storage", "bus": "el", "size": {"cost": 1, "max": 50}}
+    tank |= {way: {"max": 20} for way in ("charge", "discharge")}
+    result = hedge(uncertain(site([1, 3] * 60, 4, tank=tank), loads(more=5)), gap=1e-6)
+    assert result["sizes"] == {"tank": approx(5)}
+    assert result["objective"] == approx(5 + 120 * 4.5)

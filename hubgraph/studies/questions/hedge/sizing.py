@@ -8,7 +8,7 @@ import numpy as np
 from hubgraph.series.axis import Floats
 from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.design.rounds import Rounds
-from hubgraph.solver.design.split import Split
+from hubgraph.solver.design.split import Split, design_columns
 from hubgraph.solver.design.step import LEAST_HEIGHT
 from hubgraph.solver.problem import Solution
 from hubgraph.solver.stacking import Stack
@@ -26,10 +26,10 @@ def split_of(case: Case) -> Split | None:
     """None unless the rounds can find its decisions."""
     if case.problem.curves or case.problem.squares:
         return None
-    split, pairs = Split.of(with_balance_cuts(case.problem)), case.problem.pairs
-    is_paired = np.isin(split.columns, (pairs.first, pairs.second)).any()
-    has_all = len(split.columns) > 0 and np.isin(case.decisions().variables, split.columns).all()
-    return split if has_all and not is_paired else None
+    problem = with_balance_cuts(case.problem)
+    columns = np.union1d(design_columns(problem), case.decisions().variables)
+    is_paired = np.isin(columns, (problem.pairs.first, problem.pairs.second)).any()
+    return Split.of(problem, columns) if len(columns) and not is_paired else None
 
 
 def splits_of(cases: Sequence[Case], settings: Settings) -> list[Split] | None:

@@ -14,6 +14,8 @@ from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.hedge.decisions import Case
 from hubgraph.studies.questions.hedge.scenario_tasks import audited
 
+_MOST_NODES = 100
+
 
 def searches(settings: Settings) -> Search:
     return Solver(settings).solve
@@ -42,7 +44,7 @@ class WeatherYear(Runner):
             return None
         # Cold, so that presolve makes bounds of the sizes. The last basis belongs to another design.
         held, solver = self.case.held_to(self.case.decisions().at(self.relaxed)), Solver(self.settings)
-        found: Solution | None = solver.solve(held)
+        found: Solution | None = solver.solve(held, most_nodes=_MOST_NODES)
         if found is None or found.x is None:
             found = solver.polish(held, self.relaxed)
         return None if found is None else found.x
