@@ -31,9 +31,10 @@ _ROUNDS_IN_A_BOX = 15
 class Costed:
     design: Floats
     cost: float
+    unit: float
 
     def gap(self, bound: float) -> float:
-        return Solution("feasible", None, self.cost, bound).gap
+        return Solution("feasible", None, self.cost, bound, unit=self.unit).gap
 
 
 def _gap(known: Costed | None, bound: float) -> float:
@@ -48,14 +49,16 @@ class Master:
     design, and learns a plane that lies below its cost. So the optimum under those planes is a proven bound.
     """
 
-    def __init__(self, problem: Problem, size: int, count: int, gap: float, solve: Solve) -> None:
-        """The design has `size` columns, and there are `count` operations."""
+    def __init__(
+        self, problem: Problem, size: int, count: int, gap: float, solve: Solve, unit: float
+    ) -> None:
+        """The design has `size` columns, and there are `count` operations, whose costs are in this `unit`."""
         self.best: Costed | None = None
         """The cheapest design known that needs no rent."""
         self.bound = -np.inf
         self.rounds = 0
         self._plain = self._model = problem
-        self._gap, self._solve = gap, solve
+        self._gap, self._solve, self._unit = gap, solve, unit
         self._design = np.arange(size)
         self._running = np.arange(len(problem.cost) - count, len(problem.cost))
         self._has_plane = np.zeros(count, dtype=np.bool_)
@@ -221,4 +224,4 @@ class Master:
             # The round's schedules are made, and would otherwise be lost.
             engine = ScaledEngine(HighsEngine(Settings(), silently))
             found = engine.relaxed(problem.with_integers_at(asked), to_the_end=True)
-        return None if found.x is None else Costed(found.x[self._design], found.objective)
+        return None if found.x is None else Costed(found.x[self._design], found.objective, self._unit)

@@ -45,9 +45,9 @@ class Rounds:
         self._places, self._ask, self._settings, self._progress = places, ask, settings, progress
         self._size = 1 + max(int(own.max()) for own in places)
         gap = max(settings.gap * _FIRST_SHARE, PROOF_NOISE)
-        self._proving = Master(
-            problem, self._size, len(places), gap, searches(replace(settings, gap=gap / 10))
-        )
+        self._unit = min(self._each(Runner.money))
+        solve = searches(replace(settings, gap=gap / 10))
+        self._proving = Master(problem, self._size, len(places), gap, solve, self._unit)
         """The master whose planes are all true bounds."""
         self._kept: Costed | None = None
         self._count, self._surcharge = 0, 1.0
@@ -73,14 +73,14 @@ class Rounds:
             self._proving.learn(planes)
         status = self._search(self._proving, "relaxed", start, np.inf)
         if (best := self._proving.best) is None:
-            return Solution(status, bound=self._proving.bound)
+            return Solution(status, bound=self._proving.bound, unit=self._unit)
         if self._kept is not best:
             self._search(self._afresh(), "restricted", best.design, 1)
         is_enough = self._kept is not None and any(self._each(Runner.has_switches))
         if status == "optimal" and not (is_enough or self._is_closed):
             status = self._search_on(best.design)
         is_refuted = status == "infeasible" and self._kept is not None
-        return Solution("unknown" if is_refuted else status, bound=self._proving.bound)
+        return Solution("unknown" if is_refuted else status, bound=self._proving.bound, unit=self._unit)
 
     def _search_on(self, start: Floats) -> Status:
         bound, self._proving = self._proving.bound, self._afresh()

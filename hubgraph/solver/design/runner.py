@@ -61,6 +61,10 @@ class Runner:
     def _stretch_cuts(self) -> StretchCuts:
         return StretchCuts(self.split, self.searches(self.settings))
 
+    def money(self, _: None) -> float:
+        """The unit in which its costs are solved."""
+        return self.scales.objective(self.split.problem)[1]
+
     def has_switches(self, _: None) -> bool:
         return len(self._switches) > 0
 

@@ -51,8 +51,7 @@ def design_first(
         return None
     found = None
     if schedule is not None:
-        unit = runner.scales.objective(problem)[1]
-        found = Solution("feasible", schedule, problem.objective_at(schedule), unit=unit)
+        found = Solution("feasible", schedule, problem.objective_at(schedule), unit=runner.money(None))
     findings.offer_schedule(None if attempt.duals else found)
     if findings.is_closed or findings.stopped_by:
         return found

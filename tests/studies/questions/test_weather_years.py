@@ -126,3 +126,10 @@ def test_a_store_whose_first_level_is_free_is_sized_by_planes():
     result = hedge(uncertain(site([1, 3] * 60, 4, tank=tank), loads(more=5)), gap=1e-6)
     assert result["sizes"] == {"tank": approx(5)}
     assert result["objective"] == approx(5 + 120 * 4.5)
+
+
+@pytest.mark.usefixtures("too_large_to_stack")
+def test_the_gap_holds_for_money_in_billions():
+    prices = {"nodes.grid.import.price": 3e-9, "nodes.plant.cost": 1e-9, "nodes.plant.size.cost": 41e-9}
+    result = hubgraph.hedge(load(peaker(), prices), gap=1e-5)
+    assert (result.status, result["sizes"]["plant->el"]) == ("optimal", approx(159, abs=1.1))

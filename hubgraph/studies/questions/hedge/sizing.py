@@ -68,7 +68,7 @@ def sized_plan(
     # All were last run at the base's sizes, which are a good first guess even where they fail.
     lasts = [own for own in years.ask(WeatherYear.last_design, nothing) if own is not None]
     found = rounds.run(designs.joined(lasts) if len(lasts) == len(cases) else None)
-    proof = Solution(found.status if found.was_stopped else "feasible", bound=found.bound)
+    proof = found if found.was_stopped else replace(found, status="feasible")
     plans = [_whole(years.ask(WeatherYear.kept, nothing), proof)]
     if plans[0] is None or plans[0].gap(cases, objective) > settings.gap:
         progress("Solving each scenario under the plan", 0, 0)

@@ -65,7 +65,10 @@ class WeatherYear(Runner):
         findings = Findings(self.settings.gap)
 
         def offer(x: Floats | None) -> None:
-            findings.offer_schedule(None if x is None else Solution("feasible", x, problem.objective_at(x)))
+            if x is not None:
+                findings.offer_schedule(
+                    Solution("feasible", x, problem.objective_at(x), unit=self.money(None))
+                )
 
         findings.offer_relaxation(
             Rounds.alone(replace(self.split, problem=narrowed).design(), self).run(start)
