@@ -69,7 +69,8 @@ def _differences(hub: Hub, other: Hub) -> Iterator[Fault]:
     if other.axis.step != axis.step:
         yield fault(("time", "step"), f"must be {axis.dt:g} h {_IN_EACH}.")
     elif other.axis.steps != axis.steps:
-        yield fault(("time", "steps"), f"must be {axis.steps} {_IN_EACH}, not {other.axis.steps}.")
+        message = f"must be {axis.steps} {_IN_EACH}, not {other.axis.steps}."
+        yield fault(("time", "steps"), f"{message} Give it in the hub, to cut all to one length.")
 
 
 def notes_on(hub: Hub, found: Sequence[Future]) -> Iterator[str]:
