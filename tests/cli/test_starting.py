@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from hubgraph_cli.main import hubgraph as command_line
-from tests.support import run, site, write
+from support import run, site, write
 
 STORE = {"type": "storage", "bus": "el", "capacity": 10, "initial_level": 5, "charge": {"max": 5}}
 ARGUMENTS = {

@@ -17,6 +17,7 @@ _WORKER_SECONDS = 60
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     try:
+        from dask import config
         from distributed import Client
     except ImportError:
         raise InputError(
@@ -28,7 +29,8 @@ def connected(address: str) -> Iterator[Any]:
     except (OSError, ValueError, RuntimeError, TypeError) as error:
         cause = "nothing answers there" if isinstance(error, OSError) else str(error).partition("\n")[0]
         raise InputError(f"the Dask scheduler at {address} cannot be reached: {cause}.") from None
-    with client:
+    # A task's data is large on purpose, and Dask's advice against that is not for our users.
+    with client, config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:

@@ -1,7 +1,7 @@
 import pytest
 
 import hubgraph
-from tests.support import faults, load, site, solve
+from support import faults, load, site, solve
 
 STORE = {"type": "storage", "bus": "el", "capacity": 10, "initial_level": 0}
 

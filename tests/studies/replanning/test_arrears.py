@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import hubgraph
-from tests.support import site, write
+from support import site, write
 
 FEBRUARY = "2025-02-01 00:00"
 

@@ -10,7 +10,7 @@ from hubgraph.errors import AuditError
 from hubgraph.solver.stopping import Settings, silently
 from hubgraph.studies.audit import audit
 from hubgraph.studies.questions.dispatch import Optimum
-from tests.support import site, write
+from support import site, write
 
 RELEASED = Path(__file__).parents[2] / "released/format-1"
 STORE = {"type": "storage", "bus": "el", "capacity": 10, "initial_level": 5}

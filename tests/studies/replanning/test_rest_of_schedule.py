@@ -8,8 +8,8 @@ from hypothesis import given, settings
 import hubgraph
 from hubgraph.solver.stopping import Settings, silently
 from hubgraph.studies.questions.dispatch import Optimum, answer
+from support import write
 from tests import random_hubs
-from tests.support import write
 
 EXACT = Settings("highs", 0, None)
 
