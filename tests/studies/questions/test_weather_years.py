@@ -133,3 +133,14 @@ def test_the_gap_holds_for_money_in_billions():
     prices = {"nodes.grid.import.price": 3e-9, "nodes.plant.cost": 1e-9, "nodes.plant.size.cost": 41e-9}
     result = hubgraph.hedge(load(peaker(), prices), gap=1e-5)
     assert (result.status, result["sizes"]["plant->el"]) == ("optimal", approx(159, abs=1.1))
+
+
+def test_a_scenario_outside_the_tail_still_has_its_best_peak(monkeypatch):
+    """The dearest alone counts, and has 100 built. Of its 120, the base then buys the 20 that it must."""
+    monkeypatch.setattr(sizing, "LEAST_HEIGHT", 0)
+    hub = peaker(risk={"level": 1, "weight": 1})
+    hub["nodes"]["plant"] |= {"cost": 3, "size": {"cost": 1, "max": 100}}
+    hub["nodes"]["grid"]["import"] |= {"price": 2.999, "peak_price": 5}
+    result = hedge(hub, gap=1e-7)
+    assert result["sizes"] == {"plant->el": approx(100)}
+    assert max(result["scenarios"]["base"]["flows"]["grid->el"]) == approx(20)

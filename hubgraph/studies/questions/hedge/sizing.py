@@ -69,13 +69,15 @@ def sized_plan(
     lasts = [own for own in years.ask(WeatherYear.last_design, nothing) if own is not None]
     found = rounds.run(designs.joined(lasts) if len(lasts) == len(cases) else None)
     proof = found if found.was_stopped else replace(found, status="feasible")
-    plans = [_whole(years.ask(WeatherYear.kept, nothing), proof)]
-    if plans[0] is None or plans[0].gap(cases, objective) > settings.gap:
-        progress("Solving each scenario under the plan", 0, 0)
-        plans.append(_whole(years.ask(WeatherYear.searched, nothing), proof))
-    if not any(plans):
+    progress("Solving each scenario under the plan", 0, 0)
+    kept = _whole(years.ask(WeatherYear.kept, nothing), proof)
+    if kept is None or kept.gap(cases, objective) > settings.gap:
+        searched = _whole(years.ask(WeatherYear.searched, nothing), proof)
+        if searched and (kept is None or searched.value(cases, objective) < kept.value(cases, objective)):
+            return searched
+    if kept is None:
         return replace(found, status="unknown") if found.status == "optimal" else found
-    return min(filter(None, plans), key=lambda own: own.value(cases, objective))
+    return Plan(years.ask(WeatherYear.settled, kept.columns), proof)
 
 
 def _whole(columns: Sequence[Floats | None], proof: Solution) -> Plan | None:

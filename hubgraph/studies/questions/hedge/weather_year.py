@@ -55,6 +55,11 @@ class WeatherYear(Runner):
             return self.best(held, None)
         return audited(self.case, Solver(self.settings).solve(held))
 
+    def settled(self, x: Floats) -> Floats:
+        """The rounds leave a scenario that counts for little or nothing at any peak that suits the rest."""
+        found = self.under(self.case.decisions().at(x))
+        return x if found.x is None else min(x, found.x, key=self.case.problem.objective_at)
+
     def with_foresight(self, start: Floats | None) -> Solution | None:
         """`start` is a good design. With none, its optimum is not wanted."""
         return None if start is None else self.best(self.case.problem, start)
