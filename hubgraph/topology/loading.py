@@ -88,7 +88,12 @@ class Topology:
         faults = list(self.faults)
         # A setting may define a scenario. Any fault in it is found when all settings are made.
         defined = _changed(self.document, [own for own in settings if own.section == "scenarios"], [])
-        changes = [*overrides.from_scenarios(defined, scenarios, self.file), *(future or ()), *settings]
+        drawn = self._drawn_scenarios(defined, scenarios, settings)
+        changes = [
+            *overrides.from_scenarios(defined, scenarios, self.file, drawn),
+            *(future or ()),
+            *settings,
+        ]
         of_includes, early, late = overrides.by_stage(changes, EXPANDED)
         document, included_faults = self._merged
         if of_includes:
@@ -107,6 +112,23 @@ class Topology:
             origin = replace(origin, variant=partial(self._variant, tuple(scenarios), tuple(settings)))
         self.files.in_use.clear()
         return _Reader(origin, self.files, faults).read()
+
+    def _drawn_scenarios(
+        self, defined: PlacedDict, wanted: Sequence[str], settings: Sequence[Override]
+    ) -> dict[str, Sequence[Override]]:
+        """The rows or days of `uncertainty`, which are read only for a name that is not found otherwise."""
+        written = defined.get("scenarios")
+        known = [name for name in wanted if isinstance(written, Mapping) and name in written]
+        if len(known) == len(wanted):
+            return {}
+        try:
+            spec = self.read_hub(known, settings)[0].uncertainty
+        except InputError:
+            if defined.get("uncertainty") is None:
+                return {}
+            raise
+        found = spec.possibilities if spec else ()
+        return {own.name: own.changes for own in found if own.changes is not None}
 
 
 def _changed(document: PlacedDict, changes: list[Override], faults: list[Fault]) -> PlacedDict:

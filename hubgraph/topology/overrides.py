@@ -71,15 +71,21 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
-def from_scenarios(document: PlacedDict, names: Sequence[str], file: str) -> list[Override]:
+def from_scenarios(
+    document: PlacedDict, names: Sequence[str], file: str, others: Mapping[str, Sequence[Override]]
+) -> list[Override]:
+    """`others` are scenarios that are not written under `scenarios`."""
     scenarios = document.get("scenarios")
     known = PlacedDict(scenarios if isinstance(scenarios, Mapping) else {})
-    overrides = []
+    overrides: list[Override] = []
     for name in names:
-        if name not in known:
+        if name not in known and name not in others:
             place = document.places.get("scenarios", file)
-            raise InputError(Fault(f'no scenario named "{name}". {suggest(name, known)}', place, "scenarios"))
-        if isinstance(changes := known[name], Mapping):
+            hint = suggest(name, [*known, *others])
+            raise InputError(Fault(f'no scenario named "{name}". {hint}', place, "scenarios"))
+        if name not in known:
+            overrides += others[name]
+        elif isinstance(changes := known[name], Mapping):
             places, place = PlacedDict(changes).places, place_of(document, ("scenarios", name), file)
             overrides += [Override(path, value, places.get(path, place)) for path, value in changes.items()]
     return overrides

@@ -98,3 +98,12 @@ def test_medoids_are_seeded_and_keep_all_weight():
 def test_faults(uncertainty, message):
     (fault,) = faults(site(1, [10], top={"scenarios": SCENARIOS, "uncertainty": uncertainty}))
     assert message in fault
+
+
+def test_a_row_can_be_named_as_a_scenario(tmp_path):
+    (tmp_path / "t.csv").write_text("name,nodes.load.profile\nusual,\ncold,12\n")
+    file = opened(tmp_path, {"table": "t.csv"}).origin.file
+    assert hubgraph.load(file, ["high", "cold"]).nodes["load"].profile[0] == 12
+    assert hubgraph.load(file, ["cold", "high"]).nodes["load"].profile[0] == 20
+    with pytest.raises(hubgraph.InputError, match='Did you mean "cold"'):
+        hubgraph.load(file, "colt")
