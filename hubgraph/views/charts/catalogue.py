@@ -70,7 +70,16 @@ def sections(
 
 
 def figures(document: ResultDocument) -> list[Figure]:
-    return [figure for part in sections(document) for own in part.values() for figure in own]
+    """To stand alone, so each chart of a study's schedule says which schedule that is."""
+    study, schedule = ([*chain.from_iterable(part.values())] for part in sections(document))
+    which = view_of(document).schedule_title()
+    return [*study, *(_subtitled(own, which) if which else own for own in schedule)]
+
+
+def _subtitled(figure: Figure, line: str) -> Figure:
+    title = figure.spec["title"]
+    lines = [line, title["subtitle"]] if "subtitle" in title else [line]
+    return replace(figure, spec=figure.spec | {"title": title | {"subtitle": lines}})
 
 
 def charts(document: ResultDocument) -> "dict[str, altair.TopLevelMixin]":

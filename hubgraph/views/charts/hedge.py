@@ -78,10 +78,13 @@ def costs(result: HedgeDocument) -> Iterator[Figure]:
             layer([row for row in own if row["end"]], dot, x=x, y=y, color=colour),
         ]
     caption = "Each dot is a scenario, and the rise below it is its probability. Further left is cheaper."
-    if result["base_plan"]["fails_in"]:
-        caption += " The base's decisions stop short of 100%, as they fail in the other scenarios."
+    subtitle = ""
+    if failing := result["base_plan"]["fails_in"]:
+        subtitle = (
+            f"{_BASE} fail in {len(failing):,} of {len(scenarios):,}, so their line stops short of 100%"
+        )
     body = {"layer": layers, "width": WIDTH, "height": 280}
-    yield Figure("cost-spread", finished("Cost over the scenarios", body), caption)
+    yield Figure("cost-spread", finished("Cost over the scenarios", body, subtitle), caption)
 
 
 def _exchange(scenario: ScenarioSchedule, tie: str) -> Floats:
@@ -140,6 +143,8 @@ def decisions(result: HedgeDocument, timeline: Timeline) -> Iterator[Figure]:
     ties = sorted(grids, key=lambda name: name not in result["ahead"]["nominations"])[:_MOST_TIES]
     below = _ahead_panels(result)
     caption = f"The exchange follows the scenario; what is decided ahead is the same in all. {NET}"
+    if any(own["hub"]["time"] != result["hub"]["time"] for own in result["scenarios"].values()):
+        caption += " Scenarios of other years are drawn on the dates of the hub as written."
     for tie in ties:
         panels = [_exchange_panel(result, tie, timeline.is_long), *(below if tie == ties[0] else ())]
         yield from timeline.figures(f"exchange-{tie}", f"Exchange of {tie} in each scenario", panels, caption)
