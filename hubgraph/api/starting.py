@@ -120,11 +120,12 @@ class _Earlier:
             sites = document["sites"]
             return sites[self._site({name: own["input"]["file"] for name, own in sites.items()}, hub)]
         if document["kind"] == "hedge":
-            scenarios = document["scenarios"]
-            return scenarios[
-                max(scenarios, key=lambda name: (name == "base", scenarios[name]["probability"]))
-            ]
+            return document["scenarios"][self._scenario()]
         return view_of(document).schedule()
+
+    def _scenario(self) -> str:
+        scenarios: dict[str, Any] = self.document["scenarios"]
+        return max(scenarios, key=lambda name: (name == "base", scenarios[name]["probability"]))
 
     def _site(self, files: Mapping[str, str], hub: Hub) -> str:
         own = Path(hub.origin.file)
@@ -143,7 +144,8 @@ class _Earlier:
                 raise InputError(
                     f"{self.source}: the result of {self.document['kind']} holds no single schedule."
                 )
-            saved = Saved(held, self.source)
+            which = f' (its scenario "{self._scenario()}")' if self.document["kind"] == "hedge" else ""
+            saved = Saved(held, self.source + which)
             saved.check()
         return saved
 

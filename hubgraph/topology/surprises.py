@@ -74,7 +74,9 @@ def sizes_against_partial_peaks(hub: Hub) -> Iterator[Finding]:
 
 def _partial_period(axis: TimeAxis, period: str, is_paid: Mask) -> str | None:
     """The first or last local day or month, if it is paid and the horizon lacks a step or more of it."""
-    if period == "horizon":
+    # A leap year that is cut to the length of others lacks too little to matter.
+    is_a_year = axis.steps * axis.dt == 8760 and axis.start.is_month_start and not axis.clock[0]
+    if period == "horizon" or is_a_year:
         return None
     unit = "datetime64[M]" if period == "month" else "datetime64[D]"
     first, end = int(axis.local[0]), int(axis.local[-1])
@@ -92,10 +94,12 @@ def starts_past_the_ramp(hub: Hub) -> Iterator[Finding]:
             continue
         at_a_start = max(edge.ramp_up[0] * hub.axis.dt, edge.least_on[0])
         if flow_limits(hub)[link.name][0] > at_a_start * 1.002:
+            is_cut = (hub.origin.written_axis or hub.axis).start != hub.axis.start
+            remedy = "its last power in the state's `powers`" if is_cut else "`initial_power: 0`"
             yield (
                 (*link.path, "ramp_up"),
                 f"the unit starts off, yet may jump past {at_a_start:g} in the first step, which is free of "
-                "ramps. Give `initial_power: 0` to hold it to its ramp.",
+                f"ramps. Give {remedy} to hold it to its ramp.",
             )
 
 

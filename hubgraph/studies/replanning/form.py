@@ -185,6 +185,21 @@ def read_state(written: Any, form: Form, source: str, *, drops_unknown: bool = F
     return cast(State, _without_empty(state))
 
 
+def switches_shown(hub: Hub, planned: State, measured: State) -> dict[str, bool]:
+    """The units whose measured power shows another on/off state than planned, where none is given."""
+    shown = {}
+    for link in hub.links:
+        spec, power = link.edge.commitment, measured.get("powers", {}).get(link.name)
+        if spec is None or power is None or "on" in measured.get("commitment", {}).get(link.name, {}):
+            continue
+        least = float(link.edge.least_on[0])
+        was_on = spec.state_before(planned.get("commitment", {}).get(link.name))["on"]
+        # Far below its least power a unit may be warming up, or its meter may show noise.
+        if (power <= 0 < least) if was_on else (power > least / 2):
+            shown[link.name] = not was_on
+    return shown
+
+
 def with_measured(planned: State, measured: State) -> State:
     """What follows from an entry that the measurement contradicts goes with it."""
     state = cast(State, _merged(planned, measured))

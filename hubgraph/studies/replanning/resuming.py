@@ -37,7 +37,7 @@ def resumed(whole: Hub, first: int, state: State) -> Hub:
     for name, grid in hub.of_type(Grid):
         _grid(edits, name, grid, is_cut=first > 0)
     resume_responses(edits, whole, first)
-    resume_vehicles(edits, is_cut=first > 0)
+    resume_vehicles(edits, whole.axis, first)
     return edits.made()
 
 

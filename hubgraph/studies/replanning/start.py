@@ -16,7 +16,7 @@ from hubgraph.errors import Fault, InputError, Remark
 from hubgraph.series import clock
 from hubgraph.series.axis import DAY, TimeAxis
 from hubgraph.studies.replanning.fixed_sizes import with_sizes
-from hubgraph.studies.replanning.form import Form, form_of, read_state, with_measured
+from hubgraph.studies.replanning.form import Form, form_of, read_state, switches_shown, with_measured
 from hubgraph.studies.replanning.recovery import within_reach
 from hubgraph.studies.replanning.resuming import resumed
 from hubgraph.studies.replanning.rewriting import remarked
@@ -80,8 +80,13 @@ class Start:
         if self.measured:
             measured = read_state(self.measured.written, form, self.measured.source)
             doubtful |= set(_subjects(measured))
+        remarks = list(self._said(hub, saved, first))
+        for edge, is_on in switches_shown(hub, planned, measured).items():
+            measured.setdefault("commitment", {}).setdefault(edge, {})["on"] = is_on
+            message = f"{edge} counts as {'on' if is_on else 'off'}, as its measured power shows."
+            remarks.append(Remark(message, is_warning=False))
         state = with_measured(planned, measured)
-        remarks = [*self._said(hub, saved, first), *(_gaps(form, state, saved) if saved or first else ())]
+        remarks += _gaps(form, state, saved) if saved or first else ()
         hub = resumed(remarked(hub, remarks), first, state)
         return within_reach(hub, doubtful if doubtful or self.measured else None)
 
@@ -163,7 +168,9 @@ def _steps_at(at: str | datetime.datetime, axis: TimeAxis) -> list[int]:
     if isinstance(at, datetime.datetime):
         moment = pd.Timestamp(at)
     elif len(text := str(at).strip()) <= len("19:30"):
-        return list(np.flatnonzero(axis.clock == clock.time_of_day(text) % DAY).tolist())
+        time = clock.time_of_day(text)
+        # 24:00 ends a day, so it is not the horizon's start.
+        return [int(step) for step in np.flatnonzero(axis.clock == time % DAY) if step or time < DAY]
     else:
         moment = dated(text if ":" in text else f"{text} 00:00")
     if moment.tz is None or axis.start.tz is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubgraph.documents.state import ResponseState
 from hubgraph.errors import InputError
-from hubgraph.series.axis import Floats
+from hubgraph.series.axis import Floats, TimeAxis
 from hubgraph.series.clock import occurrences
 from hubgraph.studies.replanning.rewriting import Edits
 from hubgraph.topology.document import KeyPath
@@ -138,17 +138,29 @@ def _elastic(edits: Edits, spec: Elastic, changes: Floats | None, state: Respons
         edits.swap(spec, extended(spec, ResumedElastic, settled_prices=prices, settled_changes=settled))
 
 
-def resume_vehicles(edits: Edits, *, is_cut: bool) -> None:
+def resume_vehicles(edits: Edits, whole: TimeAxis, first: int) -> None:
     hub = edits.hub
     for name, site in hub.of_type(ElectricVehicles):
         for key, vehicle in site.vehicles.items():
             state = hub.state.get("vehicles", {}).get(name, {}).get(key, {})
-            needs = vehicle.needs_in(state)
-            if needs is not None or "final_needs" in state or is_cut:
+            needs, path = vehicle.needs_in(state), ("nodes", name, "vehicles", key)
+            if needs is None and first:
+                _warn_if_there(edits, path, vehicle, whole, first)
+            if needs is not None or "final_needs" in state or first:
                 resumed = extended(vehicle, ResumedVehicle, final_needs=state.get("final_needs"))
                 if needs is not None:
-                    resumed = _with_needs(edits, ("nodes", name, "vehicles", key), resumed, needs)
+                    resumed = _with_needs(edits, path, resumed, needs)
                 edits.swap(vehicle, resumed)
+
+
+def _warn_if_there(edits: Edits, path: KeyPath, vehicle: Vehicle, whole: TimeAxis, first: int) -> None:
+    if any(stay.arrival < first for stay in vehicle.stays(whole, wrap=False, near=slice(first, first + 1))):
+        guess = vehicle.stays(edits.hub.axis, wrap=False, near=slice(0, 1))[0].needs
+        edits.warn(
+            path,
+            "its stay is under way, but the state does not say what it needs. It counts as there, needing "
+            f"{guess:g}. Give `needs`; or if it is away, change its times or set `enabled: false`.",
+        )
 
 
 def _with_needs(edits: Edits, path: KeyPath, vehicle: ResumedVehicle, needs: float) -> ResumedVehicle:

@@ -232,5 +232,7 @@ def test_from_the_command_line(tmp_path):
         "peak": 40,
     }
     assert {"cost-spread", "exchange-grid"} <= saved.charts().keys()
+    assert saved.charts()["costs"].to_dict()["title"]["subtitle"][0].endswith("likeliest scenario, base")
+    assert 'its scenario "base"' in " ".join(run("solve", path, "--from", tmp_path / "out").stdout.split())
     refused = run("hedge", path, "--set", "uncertainty=null", "--json")
     assert (refused.exit_code, json.loads(refused.stdout)["faults"][0]["path"]) == (2, "uncertainty")

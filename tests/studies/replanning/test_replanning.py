@@ -289,3 +289,33 @@ def test_a_design_lets_a_sized_hub_roll(plan, tmp_path):
     )
     fixed = hubgraph.load(write(tmp_path, hub, "sized.yaml"), sizes=plan(hub))
     assert hubgraph.solve(fixed, window=1, lookahead=1)["costs"] == approx({"import": 4, "investment": 4})
+
+
+def test_a_unit_measured_at_zero_has_tripped(plan):
+    """It rests for an hour, in which 10 are bought at 9, and starts again for 5."""
+    unit = UNIT | {"commitment": {"min": 4, "start_cost": 5, "min_down": "1h"}}
+    hub = site(9, [10, 10, 10], unit=unit)
+    again = plan(hub, previous=plan(hub), at="01:00", state={"powers": {"unit->el": 0}})
+    assert again["total_cost"] == approx(90 + 5 + 20)
+    assert said(again, "unit->el counts as off")
+
+
+@pytest.mark.parametrize(("power", "cost"), [(8, 40), (0.1, 45)])
+def test_a_unit_measured_at_work_needs_no_start(plan, power, cost):
+    hub = site(9, [10, 10, 10], unit=UNIT | {"commitment": {"min": 4, "start_cost": 5}})
+    assert plan(hub, at="01:00", state={"powers": {"unit->el": power}})["total_cost"] == approx(cost)
+
+
+@pytest.mark.parametrize(("at", "is_guessed"), [("01:00", False), ("02:00", True), ("03:00", False)])
+def test_a_guess_at_what_a_vehicle_needs_is_a_warning(plan, at, is_guessed):
+    van = {"arrival": "01:00", "departure": "03:00", "energy": 6, "power": 9}
+    hub = site([1, 1, 1, 1], 0, depot={"type": "electric_vehicles", "bus": "el", "vehicles": {"van": van}})
+    again = plan(hub, at=at, state={"vehicles": {"depot": {"van": {"needs": None}}}})
+    assert said(again, "It counts as there, needing 3.") == is_guessed
+
+
+def test_the_end_of_a_day_is_not_its_start(plan):
+    day, two_days = site([1] * 24, 1), site([1] * 48, 1)
+    assert plan(two_days, previous=plan(two_days), at="24:00")["total_cost"] == approx(24)
+    with pytest.raises(hubgraph.InputError, match="no step starts at 24:00"):
+        plan(day, previous=plan(day), at="24:00")
