@@ -136,11 +136,14 @@ def test_the_gap_holds_for_money_in_billions():
 
 
 def test_a_scenario_outside_the_tail_still_has_its_best_peak(monkeypatch):
-    """The dearest alone counts, and has 100 built. Of its 120, the base then buys the 20 that it must."""
+    """Only the dearest counts, in which the plant is of no use. So the base has none, and cuts its 20 highest
+    hours with diesel, which costs 2 more than the grid and saves a peak price of 41.
+    """
     monkeypatch.setattr(sizing, "LEAST_HEIGHT", 0)
     hub = peaker(risk={"level": 1, "weight": 1})
-    hub["nodes"]["plant"] |= {"cost": 3, "size": {"cost": 1, "max": 100}}
-    hub["nodes"]["grid"]["import"] |= {"price": 2.999, "peak_price": 5}
+    hub["nodes"]["grid"]["import"]["peak_price"] = 41
+    hub["nodes"]["diesel"] = {"type": "source", "bus": "el", "cost": 5, "max": 500}
+    hub["scenarios"]["double"]["nodes.plant.cost"] = 9
     result = hedge(hub, gap=1e-7)
-    assert result["sizes"] == {"plant->el": approx(100)}
-    assert max(result["scenarios"]["base"]["flows"]["grid->el"]) == approx(20)
+    assert result["sizes"] == {"plant->el": approx(0)}
+    assert costs(result)["base"] == approx(3 * 7260 + 41 * 100 + 2 * 210)
