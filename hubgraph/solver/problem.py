@@ -188,6 +188,11 @@ class Problem:
         cost = np.bincount(objective.variables, objective.coefficients, len(self.cost)).astype(np.float64)
         return replace(self, cost=cost, offset=float(objective.constant.sum()))
 
+    def missed_at(self, x: Floats) -> Floats:
+        """By how much each row lies outside its bounds. It is negative inside them."""
+        reached = self.matrix.times(x)
+        return np.maximum(self.row_lower - reached, reached - self.row_upper)
+
     def objective_at(self, x: Floats) -> float:
         # A dot product would wake the threads of BLAS, which then spin.
         return float((self.cost * x).sum()) + self.offset

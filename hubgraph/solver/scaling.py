@@ -118,8 +118,7 @@ class Scales:
         )
 
     def _check_dropped(self, problem: Problem, dropped: Matrix, x: Floats) -> None:
-        reached, noise = problem.matrix.times(x), FEASIBLE_MIXED * unit_of(self._of_rows)
-        missed = np.maximum(problem.row_lower - reached, reached - problem.row_upper)
+        missed, noise = problem.missed_at(x), FEASIBLE_MIXED * unit_of(self._of_rows)
         if (np.minimum(missed, np.abs(dropped.times(x))) > noise).any():
             raise NoSolutionError(
                 f"one rule of the hub holds numbers more than {1 / NEGLIGIBLE:g} times apart, and the "

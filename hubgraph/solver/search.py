@@ -11,6 +11,7 @@ from hubgraph.solver.attempt import Attempt, dive, keeping
 from hubgraph.solver.balance_cuts import with_balance_cuts
 from hubgraph.solver.branching import branch, gainful, gainful_together
 from hubgraph.solver.design.step import design_first, worth_splitting
+from hubgraph.solver.design.stretch_cuts import Search
 from hubgraph.solver.engine import Engine
 from hubgraph.solver.few_integers import branch_warm, has_few_integers
 from hubgraph.solver.findings import Findings
@@ -144,7 +145,7 @@ class Solver:
         # From the basis of a like problem, the whole is quicker.
         if not isinstance(engine, HighsEngine) or engine.is_warm or not (split := worth_splitting(problem)):
             return None
-        return design_first(attempt, split, lambda own: Solver(own).solve, self.settings, self.progress)
+        return design_first(attempt, split, searches, self.settings, self.progress)
 
     def _is_long(self, problem: Problem) -> bool:
         # Stretches rest on exact duals, which other solvers' files round.
@@ -197,6 +198,11 @@ class Solver:
         integers, gates = x[problem.integers], self.engine.scales(problem).loose_gates
         fractional = problem.integers[np.abs(integers - integers.round()) > WHOLE]
         return np.concatenate((fractional, gates.binaries[gates.leaking(x)]))
+
+
+def searches(settings: Settings) -> Search:
+    """For the small problems of the sizing rounds, which cannot import `Solver`."""
+    return Solver(settings).solve
 
 
 def _engine(settings: Settings, progress: Progress) -> Engine:

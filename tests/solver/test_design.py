@@ -13,7 +13,7 @@ from hubgraph.solver.design import step
 from hubgraph.solver.design.rounds import Rounds
 from hubgraph.solver.design.runner import Runner
 from hubgraph.solver.design.split import Split
-from hubgraph.solver.search import Solver
+from hubgraph.solver.search import searches
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.dispatch import compile_hub, dispatch
 from support import load, site, waste_heat
@@ -203,7 +203,7 @@ def test_one_design_for_weighted_operations():
     hubs = [peaker(), peaker()]
     hubs[1]["nodes"]["grid"]["import"]["price"] = 5
     splits = [Split.of(compile_hub(load(hub)).problem) for hub in hubs]
-    runners = [Runner(split, Settings(), lambda own: Solver(own).solve) for split in splits]
+    runners = [Runner(split, Settings(), searches) for split in splits]
     design = splits[0].design()
     problem = replace(design.with_columns(2, lower=-np.inf)[0], cost=np.append(design.cost, [0.5, 0.5]))
 
@@ -211,7 +211,7 @@ def test_one_design_for_weighted_operations():
         return list(map(method, runners, tasks))
 
     places = [np.arange(len(design.cost))] * 2
-    found = Rounds(problem, places, ask, runners[0].searches, Settings(gap=1e-6)).run()
+    found = Rounds(problem, places, ask, searches, Settings(gap=1e-6)).run()
     costs = [own.split.problem.objective_at(own.schedule) for own in runners]
     assert found.status == "optimal"
     assert found.bound == pytest.approx(np.mean(costs)) == pytest.approx(107 * 41 + 7260 + 3 * 91)

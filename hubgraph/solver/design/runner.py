@@ -120,9 +120,7 @@ class Runner:
         switches = x[self._switches]
         if problem.pairs.violated(x).any() or (np.abs(switches - switches.round()) > WHOLE).any():
             return False
-        reached = problem.matrix.times(x)
-        rows = np.maximum(problem.row_lower - reached, reached - problem.row_upper)
-        columns = np.maximum(problem.lower - x, x - problem.upper)
+        rows, columns = problem.missed_at(x), np.maximum(problem.lower - x, x - problem.upper)
         worst = max((rows / self.scales.linear_rows.units).max(), (columns / self.scales.column_units).max())
         return bool(worst <= FEASIBLE_MIXED)
 

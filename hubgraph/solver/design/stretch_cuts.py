@@ -11,7 +11,7 @@ import numpy as np
 from hubgraph.model.linear import Linear
 from hubgraph.series.axis import Floats, Ints
 from hubgraph.solver.design.cuts import Cut
-from hubgraph.solver.design.split import Split
+from hubgraph.solver.design.split import Split, unit_prices
 from hubgraph.solver.problem import Problem, Solution
 from hubgraph.solver.stretches import Cutter, stretches
 from hubgraph.solver.tolerances import PROOF_NOISE
@@ -30,7 +30,8 @@ class Search(Protocol):
 class StretchCuts:
     def __init__(self, split: Split, search: Search) -> None:
         self._split, self._search, self._cutter = split, search, Cutter.of(split.problem)
-        prices, scale = split.prices(), split.design().magnitudes
+        design = split.design()
+        prices, scale = unit_prices(design), design.magnitudes
         self._prices = np.where(prices > 0, prices, prices.max(initial=0.0) or 1.0) * (scale > 0)
         self._noise = PROOF_NOISE * float(self._prices @ scale)
 

@@ -11,13 +11,14 @@ from hubgraph.solver.design.rounds import Rounds
 from hubgraph.solver.design.split import Split, design_columns
 from hubgraph.solver.design.step import LEAST_HEIGHT
 from hubgraph.solver.problem import Solution
+from hubgraph.solver.search import searches
 from hubgraph.solver.stacking import Stack
 from hubgraph.solver.stopping import Progress, Settings
 from hubgraph.studies.parallel.residents import Residents
 from hubgraph.studies.questions.hedge.decisions import Case
 from hubgraph.studies.questions.hedge.plan import Plan
 from hubgraph.studies.questions.hedge.risk import Objective
-from hubgraph.studies.questions.hedge.weather_year import WeatherYear, searches
+from hubgraph.studies.questions.hedge.weather_year import WeatherYear
 
 _MOST_COLUMNS = 4000
 

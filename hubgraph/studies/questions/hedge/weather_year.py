@@ -6,19 +6,14 @@ from hubgraph.series.axis import Floats
 from hubgraph.solver.design.rounds import Rounds
 from hubgraph.solver.design.runner import Runner
 from hubgraph.solver.design.split import Split
-from hubgraph.solver.design.stretch_cuts import Search
 from hubgraph.solver.findings import Findings
 from hubgraph.solver.problem import Problem, Solution
-from hubgraph.solver.search import Solver
+from hubgraph.solver.search import Solver, searches
 from hubgraph.solver.stopping import Settings
 from hubgraph.studies.questions.hedge.decisions import Case
 from hubgraph.studies.questions.hedge.scenario_tasks import audited
 
 _MOST_NODES = 100
-
-
-def searches(settings: Settings) -> Search:
-    return Solver(settings).solve
 
 
 class WeatherYear(Runner):
